@@ -1,0 +1,48 @@
+"""Find the best settings of a slow, noisy simulator in few runs, and say how sure that is."""
+
+from fewruns.core.errors import (
+    AllRunsFailed,
+    BudgetError,
+    BudgetExhausted,
+    FewrunsError,
+    OptionError,
+    SpaceError,
+    TrialError,
+)
+from fewruns.core.optimizer import Optimizer
+from fewruns.core.recommendation import Recommendation
+from fewruns.core.trial import Trial
+from fewruns.core.variables import Choice, Designs, Float, Int
+from fewruns.methods.create import create, methods
+from fewruns.methods.es import EvolutionStrategy
+from fewruns.methods.partition import PartitionSearch
+from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.taguchi import TaguchiEDA
+from fewruns.run.loop import maximize, minimize
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AllRunsFailed",
+    "BudgetError",
+    "BudgetExhausted",
+    "Choice",
+    "Designs",
+    "EvolutionStrategy",
+    "FewrunsError",
+    "Float",
+    "Int",
+    "Optimizer",
+    "OptionError",
+    "PartitionSearch",
+    "Recommendation",
+    "SpaceError",
+    "SubsetSelection",
+    "TaguchiEDA",
+    "Trial",
+    "TrialError",
+    "create",
+    "maximize",
+    "methods",
+    "minimize",
+]

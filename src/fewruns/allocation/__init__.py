@@ -1,0 +1,1 @@
+"""Which design gets the next run."""

@@ -1,0 +1,1 @@
+"""Spaces, trials, the budget and the bookkeeping that every method shares."""

@@ -1,0 +1,87 @@
+"""The answer, as the user sees it."""
+
+from __future__ import annotations
+
+import math
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recommendation:
+    """The setting to use, and how sure that is. A figure that the data cannot give is None."""
+
+    x: Any
+    """The point to use. Before any result it is the starting point."""
+    mean: float | None
+    """The estimated true value at `x`, in the user's direction."""
+    stderr: float | None
+    """The standard error of `mean`."""
+    interval: tuple[float, float] | None
+    """A 95% confidence interval for the true value at `x`."""
+    n: int
+    """The runs at `x` that are behind these figures."""
+    confirmed: bool
+    """Whether the figures come from fresh runs made after `x` was fixed."""
+    subset: list[Any] | None
+    """The chosen designs, best first (selection methods)."""
+    pcs: float | None
+    """The estimated probability that `subset` holds the truly best designs."""
+    method: str
+    """The method that ran. With "auto", the one that it picked."""
+    stop_reason: str | None
+    """None while the search goes on, then "budget", "no noise" or "callback"."""
+    failed: int
+    """The number of failed runs."""
+    history: list[dict[str, Any]] | None = field(default=None, repr=False, compare=False)
+    """Every run. Only `minimize` and `maximize` attach it."""
+
+    def __str__(self) -> str:
+        rows = {"x": _show(self.x), "mean": self._figures()}
+        if self.subset is not None and len(self.subset) > 1:
+            rows["subset"] = "; ".join(map(_show, self.subset))
+        if self.pcs is not None:
+            chance = "over 99.9%" if self.pcs > 0.999 else f"{self.pcs:.1%}"
+            rows["pcs"] = f"{chance} chance that this choice is right"
+        state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
+        failures = f", {_runs(self.failed)} failed" if self.failed else ""
+        rows["method"] = f"{self.method} ({state}{failures})"
+        return "\n".join(
+            textwrap.fill(text, 100, initial_indent=f"{label:8}", subsequent_indent=" " * 8)
+            for label, text in rows.items()
+        )
+
+    def _figures(self) -> str:
+        if self.mean is None:
+            return "unknown: x has not been run"
+        if self.n == 0:
+            return f"{self.mean:.4g}, predicted by a fit to nearby runs (not confirmed)"
+        source = _runs(self.n)
+        source = f"confirmed by {source}" if self.confirmed else f"from {source}, not confirmed"
+        if self.interval is None:
+            return f"{self.mean:.6g} ({source})"
+        low, high = self.interval
+        digits = 6
+        if high > low:  # enough to show two digits of the interval's width
+            digits = 2 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))))
+        mean_text, low_text, high_text = (_rounded(v, digits) for v in (self.mean, low, high))
+        return f"{mean_text}, 95% interval {low_text} to {high_text} ({source})"
+
+
+def _rounded(value: float, digits: int) -> str:
+    return f"{float(f'{value:.{digits}g}'):.15g}"
+
+
+def _runs(count: int) -> str:
+    return f"{count} run{'s' * (count != 1)}"
+
+
+def _show(x: Any) -> str:
+    if isinstance(x, dict):
+        return ", ".join(f"{name}={_show(value)}" for name, value in x.items())
+    if isinstance(x, np.ndarray) and x.ndim == 1:
+        return f"[{', '.join(map(_show, x.tolist()))}]"
+    return f"{x:.6g}" if isinstance(x, float) else repr(x)

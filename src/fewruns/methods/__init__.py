@@ -1,0 +1,1 @@
+"""One optimizer per file or folder, and the table of their names."""

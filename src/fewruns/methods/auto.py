@@ -1,0 +1,50 @@
+"""Picking a method by the space and the budget."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from fewruns.core import checks
+from fewruns.core.cube import read_cube
+from fewruns.core.finite import MOST_COMBINATIONS, combinations
+from fewruns.core.optimizer import Optimizer
+from fewruns.core.variables import Designs
+from fewruns.methods.es import EvolutionStrategy
+from fewruns.methods.search import OPEN_ENDED_PLAN
+from fewruns.methods.selection import SubsetSelection
+
+RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours does better
+
+
+def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
+    """Selection for a list, or for variables with few combinations. Otherwise `es`."""
+    runs = budget if budget is not None and checks.is_whole(budget) else OPEN_ENDED_PLAN
+    if isinstance(space, Designs):
+        too_many = budget is not None and runs < len(space.items)
+        return (Shortlist if too_many else SubsetSelection)(space, budget=budget, **arguments)
+    cube = read_cube(space)
+    size = combinations(cube)
+    # One Choice has no neighbours to learn from.
+    runs_each = 1 if cube.dimension == 1 and cube.categorical.all() else RUNS_PER_COMBINATION
+    if "m" in arguments or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
+        return SubsetSelection(space, budget=budget, **arguments)
+    return EvolutionStrategy(space, budget=budget, **arguments)
+
+
+class Shortlist(SubsetSelection):
+    """For more designs than runs: half of the runs try random designs, and half compare them."""
+
+    def _least_search_runs(self) -> int:
+        return self._m
+
+    def _next_design(self, rng: np.random.Generator) -> int:
+        untried = np.flatnonzero(self._race.attempts == 0)
+        if not len(untried):
+            return super()._next_design(rng)
+        wanted = (self._search_budget() or 0) // (2 * self._n0)
+        if self._size - len(untried) < wanted or self._race.measured <= self._m:
+            return int(rng.choice(untried))
+        short = np.flatnonzero(self._race.has_result() & (self._race.attempts < self._n0))
+        return int(short[0]) if len(short) else self._race.next_design(self._rule, self._m, rng)

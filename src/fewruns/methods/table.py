@@ -1,0 +1,29 @@
+"""The methods by name."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from fewruns.allocation.rules import RULES
+from fewruns.core.optimizer import Optimizer
+from fewruns.methods.es import EvolutionStrategy
+from fewruns.methods.partition import PartitionSearch
+from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.taguchi import TaguchiEDA
+
+
+class Method(NamedTuple):
+    """`finite` methods compare a list of designs. The others search over variables."""
+
+    build: Callable[..., Optimizer]
+    finite: bool
+
+
+METHODS: dict[str, Method] = {
+    **{rule: Method(partial(SubsetSelection, rule=rule), finite=True) for rule in RULES},
+    "es": Method(EvolutionStrategy, finite=False),
+    "taguchi-eda": Method(TaguchiEDA, finite=False),
+    "partition": Method(PartitionSearch, finite=False),
+}

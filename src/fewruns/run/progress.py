@@ -1,0 +1,45 @@
+"""The progress bar."""
+
+from __future__ import annotations
+
+from collections import deque
+from statistics import median
+from typing import Any
+
+from fewruns.core.optimizer import Optimizer
+
+RECENT_RUNS = 15
+
+
+class Progress:
+    """Shows the median of the latest values: the best one seen would mostly show luck.
+
+    With `show=None` it appears in a terminal or a notebook, and stays out of logs.
+    """
+
+    def __init__(self, optimizer: Optimizer, show: bool | None) -> None:
+        self._bar: Any = None
+        self._recent: deque[float] = deque(maxlen=RECENT_RUNS)
+        self._failed = 0
+        if show is not False:
+            from tqdm.auto import tqdm
+
+            hide = None if show is None else False
+            bar = tqdm(total=optimizer.budget, desc=optimizer.method, unit="run", disable=hide)
+            self._bar = None if bar.disable else bar
+
+    def step(self, value: float | None) -> None:
+        if self._bar is None:
+            return
+        if value is None:
+            self._failed += 1
+        else:
+            self._recent.append(value)
+        notes = [f"recent median {median(self._recent):.5g}"] if self._recent else []
+        notes += [f"{self._failed} failed"] if self._failed else []
+        self._bar.set_postfix_str(", ".join(notes), refresh=False)
+        self._bar.update()
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
