@@ -46,10 +46,10 @@ class Axis:
         self.low, self.high = float(variable.low), float(variable.high)
         self.log, self.step = bool(variable.log), float(variable.step or 0)
         self.levels = int(self.low == self.high)
+        self._tolerance = STEP_TOLERANCE if isinstance(variable, Float) else 0.0
         if self.step:
             low, high, step = (Decimal(repr(v)) for v in (self.low, self.high, self.step))
-            slack = Decimal(STEP_TOLERANCE if isinstance(variable, Float) else 0)
-            self.levels = int((high - low) / step + slack) + 1
+            self.levels = int((high - low) / step + Decimal(self._tolerance)) + 1
             self.high = min(self.high, float(low + (self.levels - 1) * step))
             self._decimals = -min(int(low.as_tuple().exponent), int(step.as_tuple().exponent))
         if self.levels > 2 * LARGEST_INT + 1:
@@ -108,7 +108,7 @@ class Axis:
             return position
         if type(value) is not float and not is_number(value):
             self._refuse("the value must be a finite number", value)
-        slack = STEP_TOLERANCE * self.step
+        slack = self._tolerance * self.step
         if not self.low - slack <= value <= self.high + slack:
             self._refuse(f"the value must lie inside {self.variable}", value)
         if not self.step:

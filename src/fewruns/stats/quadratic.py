@@ -85,7 +85,9 @@ def _window_sizes(runs: _Runs) -> Iterator[int]:
 def _holds(wide: _Fit, narrow: _Fit) -> bool:
     excess = wide.misses[: len(narrow.misses)] - narrow.misses
     both = ~np.isnan(excess)
-    allowed = np.expm1(2 * MISFIT_LIMIT / max(both.sum(), 1))
+    # The more windows lie between the two, the more chances a narrow one has had to be lucky.
+    limit = MISFIT_LIMIT + 1.5 * np.log(len(wide.misses) / len(narrow.misses))
+    allowed = np.expm1(2 * limit / max(both.sum(), 1))
     return bool(excess[both].sum() <= allowed * narrow.misses[both].sum())
 
 

@@ -120,14 +120,16 @@ class EvolutionStrategy(Search):
         self._race = Race(0, paired=self._crn)
         self._offspring: list[Run] = []
         self._withdrawn = 0  # offspring whose only run was cancelled
+        self._repeat_refused = False  # offering that point again could go on for ever
         self._results = 0
         self._gauge.next_generation()
 
     def _propose(self, rng: np.random.Generator) -> Proposal:
         race = self._race
-        asked = len(self._offspring) - self._withdrawn
+        all_drawn = len(self._offspring) - self._withdrawn >= self._lam
+        may_repeat = all_drawn and race.measured > self._mu and not self._repeat_refused
         # While results are awaited, a new offspring is worth more than one more repeat.
-        if asked >= self._lam and race.measured > self._mu and race.attempts.sum() < self._runs:
+        if may_repeat and race.attempts.sum() < self._runs:
             index = race.next_design(self._rule, self._mu, rng)
             tag = {"generation": self._generation, "repeats": index}
             stream = (self._generation, race.replication(index))
@@ -166,7 +168,10 @@ class EvolutionStrategy(Search):
     def _cancelled(self, run: Run) -> None:
         if (index := self._race.design_of(run)) is not None:
             self._race.cancelled(run)
-            self._withdrawn += int(self._race.attempts[index] == 0)
+            if self._race.attempts[index] == 0:
+                self._withdrawn += 1
+            else:
+                self._repeat_refused = True
 
     def _select(self) -> None:
         if self._race.measured:
