@@ -1,0 +1,85 @@
+"""LaPorte, Branke and Chen, sections 4.2 and 4.3: resampling inside an evolution strategy."""
+
+from __future__ import annotations
+
+import math
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+import fewruns as fr
+from benchmarks.report import mean_and_error, publish, repeat, table
+
+RUNS = (50, 100, 200, 300, 500)
+PUBLISHED = {
+    "equal": (0.0272, 0.0119, 0.0076, 0.0058, 0.0041),
+    "ocba-sb": (0.0272, 0.0111, 0.0067, 0.0054, 0.0032),
+    "(13/13, T)": (0.0272, 0.0260, 0.0300, 0.0336, 0.0207),
+}
+
+
+def buchholz_gap(seed: int, **options: Any) -> float:
+    """How far the answer's true value is from the optimal one after 10,000 runs."""
+    rng = np.random.default_rng(seed)
+
+    def simulate(x: np.ndarray) -> float:
+        a, b = x
+        sd = 0.2 * (1 + (math.sin(math.pi * a) + math.sin(math.pi * b)) / 4)
+        return 1 - (a * a + b * b) / 8 + sd * rng.normal()
+
+    bounds = [(-1.0, 2.0)] * 2
+    if options.get("paper"):  # the published strategy has no bounds
+        bounds, options = (
+            [(-100.0, 100.0)] * 2,
+            options | {"x0": rng.uniform(-1, 2, 2), "sigma0": 1},
+        )
+    x = fr.maximize(
+        simulate, bounds, budget=10_000, method="es", seed=seed, progress=False, **options
+    ).x
+    return float(x @ x / 8)
+
+
+def buchholz() -> None:
+    rows = []
+    for name, published in PUBLISHED.items():
+        ours = []
+        for runs in RUNS:
+            sizes = {"lam": 50, "resampling": name} if name in fr.methods() else {"lam": runs}
+            experiment = partial(buchholz_gap, mu=13, runs_per_generation=runs, paper=True, **sizes)
+            ours.append("{:.4f} ± {:.4f}".format(*mean_and_error(repeat(experiment, 50))))
+        rows += [[f"{name}, paper", *(f"{gap:.4f}" for gap in published)], [f"{name}, ours", *ours]]
+    gaps = repeat(buchholz_gap, 100)
+    default = (
+        "The default `es` on [−1, 2]² ends {:.5f} ± {:.5f} from the optimal value, ".format(
+            *mean_and_error(gaps)
+        )
+        + f"and within .001 of it in {(gaps < 0.001).sum()} of 100 searches."
+    )
+    publish(
+        "papers.md", "es-buchholz", f"{table(['runs per generation', *RUNS], rows)}\n\n{default}"
+    )
+
+
+def sphere_progress(extra_runs: int, seed: int) -> float:
+    """The normalised progress of one generation that starts at distance 1 from the optimum."""
+    n, rng = 40, np.random.default_rng(seed)
+    runs, sd = 76 + extra_runs, 16 * 2 / n
+    options = {"mu": 20, "lam": 76, "x0": np.eye(n)[0], "sigma0": 12.2419 / n, "paper": True}
+    opt = fr.create(
+        "es", [(-9, 9)] * n, budget=runs, runs_per_generation=runs, seed=seed, **options
+    )
+    while not opt.done:
+        trial = opt.ask()
+        opt.tell(trial, trial.x @ trial.x + sd * rng.normal())
+    x = opt.recommend().x
+    return float(n * (1 - x @ x) / 2)
+
+
+def noisy_sphere() -> None:
+    rows = []
+    for extra in (0, 5, 10, 20, 40):
+        mean, error = mean_and_error(repeat(partial(sphere_progress, extra), 5000))
+        runs = 76 + extra
+        rows.append([extra, f"{mean:.2f} ± {error:.2f}", f"{mean / runs:.4f} ± {error / runs:.4f}"])
+    publish("papers.md", "es-sphere", table(["extra runs", "progress", "progress per run"], rows))
