@@ -1,0 +1,41 @@
+"""Problems and loops that the tests share."""
+
+import json
+import math
+
+import numpy as np
+
+import fewruns as fr
+from fewruns.methods.table import METHODS
+
+SEARCHES = [name for name, method in METHODS.items() if not method.finite]
+SELECTIONS = [name for name, method in METHODS.items() if method.finite]
+PAPERS = ["es", "partition", "taguchi-eda"]
+
+
+def drive(opt, f, steps=math.inf):
+    """Run the loop, and return the trials."""
+    trials = []
+    while not opt.done and len(trials) < steps:
+        trials.append(opt.ask())
+        opt.tell(trials[-1], f(trials[-1]))
+    return trials
+
+
+def noise(seed):
+    return float(np.random.default_rng(seed).standard_normal())
+
+
+def sphere(trial, sd=0.0):
+    return float(((trial.x - 1) ** 2).sum()) + sd * noise(trial.seed)
+
+
+def through_json(trial):
+    x = trial.x.tolist() if isinstance(trial.x, np.ndarray) else trial.x
+    return fr.Trial(*json.loads(json.dumps([trial.id, x, trial.seed, trial.tag])))
+
+
+def assert_share(hits, expected, expected_error=0.0):
+    """A share of successes is within three standard errors of what is expected."""
+    error = math.hypot(math.sqrt(expected * (1 - expected) / len(hits)), expected_error)
+    assert abs(np.mean(hits) - expected) <= 3 * error, f"{np.mean(hits)} is not {expected}"

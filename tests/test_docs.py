@@ -1,0 +1,51 @@
+"""The examples, the docs' code and the docstrings run as written."""
+
+import doctest
+import re
+import runpy
+import sys
+from pathlib import Path
+
+import pytest
+
+import fewruns as fr
+from examples import hospital
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for block in re.findall(r"(?s)```python\n(.*?)```", text):
+        exec(block, names)
+    links = re.findall(r"\]\((?!http)([^)#]+)", text)
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("function", [fr.create, fr.minimize])
+def test_docstring_examples(function):
+    failed, attempted = doctest.testmod(sys.modules[function.__module__])
+    assert attempted and not failed
+
+
+@pytest.mark.parametrize(
+    ("name", "shown"), [("ask_tell", "confirmed by"), ("choose_designs", "subset")]
+)
+def test_short_examples(name, shown, capsys):
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
+    assert shown in capsys.readouterr().out
+
+
+def test_the_hospital_is_noisy_and_repeatable():
+    costs = [hospital.simulate(hospital.STARTING_PLAN, seed) for seed in (1, 1, 2)]
+    assert costs[0] == costs[1] != costs[2] and len(hospital.SPACE) == 29
+
+
+def test_the_hospital_example_beats_its_starting_plan(capsys, monkeypatch):
+    monkeypatch.setattr(sys, "argv", ["hospital.py"])
+    hospital.main()
+    saving, error = re.search(r"saves (-?\d+) ± (\d+)", capsys.readouterr().out).groups()
+    assert int(saving) > 3 * int(error)
