@@ -72,8 +72,7 @@ def sphere_progress(extra_runs: int, seed: int) -> float:
     while not opt.done:
         trial = opt.ask()
         opt.tell(trial, trial.x @ trial.x + sd * rng.normal())
-    x = opt.recommend().x
-    return float(n * (1 - x @ x) / 2)
+    return float(n * (1 - np.linalg.norm(opt.recommend().x)))
 
 
 def noisy_sphere() -> None:

@@ -92,6 +92,14 @@ def test_the_slope_leads_into_a_region_that_fails(case):
     assert 2 <= opt.recommend().x["a"] < 3.4
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_optimum_is_on_the_border_of_a_region_that_fails(case, seed):
+    """Without confirmation, so no run of the answer can come to the rescue."""
+    opt = case.create(budget=70, confirm=0, seed=seed)
+    drive(opt, lambda trial: None if trial.x["a"] > 1 else case.truth(trial.x))
+    assert opt.recommend().x["a"] <= 1
+
+
 def test_every_run_fails(case):
     opt = case.create()
     drive(opt, lambda trial: None)

@@ -12,6 +12,7 @@ from fewruns.core.arrays import FloatArray
 from fewruns.core.estimate import Estimate
 from fewruns.core.observations import Table
 from fewruns.core.optimizer import Optimizer
+from fewruns.methods.failures import may_fail
 from fewruns.methods.spaces import cube_space
 from fewruns.stats.quadratic import Minimum, fitted_minimum
 
@@ -43,7 +44,7 @@ class Search(Optimizer):
         if not len(table.costs):
             return self._measured(centre, table)
         fit = self._fit(centre, table)
-        if fit is not None and _near_failure(fit.point, everything):
+        if fit is not None and may_fail(fit.point, everything):
             fit = None
         if self._observations.noise_free:
             best = int(table.costs.argmin())
@@ -78,12 +79,3 @@ class Search(Optimizer):
         point = centre.copy()
         point[ordered] = fit.point
         return fit._replace(point=point)
-
-
-def _near_failure(point: FloatArray, table: Table) -> bool:
-    """Whether one of the nearest runs failed. A fit knows nothing of where runs fail."""
-    failed = np.isnan(table.costs)
-    if not failed.any():
-        return False
-    nearest = np.argsort(((table.points - point) ** 2).sum(axis=1))[:3]
-    return bool(failed[nearest].any())
