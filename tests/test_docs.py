@@ -32,9 +32,16 @@ def test_docstring_examples(function):
 
 
 @pytest.mark.parametrize(
-    ("name", "shown"), [("ask_tell", "confirmed by"), ("choose_designs", "subset")]
+    ("name", "shown"),
+    [
+        ("ask_tell", "confirmed by"),
+        ("choose_designs", "subset"),
+        ("nevergrad_minimize", "'median'"),
+        ("optuna_study", "luckiest trial"),
+    ],
 )
-def test_short_examples(name, shown, capsys):
+def test_short_examples(name, shown, capsys, monkeypatch):
+    monkeypatch.syspath_prepend(ROOT / "examples")
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"), run_name="__main__")
     assert shown in capsys.readouterr().out
 

@@ -1,0 +1,175 @@
+"""A fewruns optimizer on vectors that may have no bounds."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import fewruns as fr
+from fewruns_nevergrad.layout import Entries, Vector
+
+FIRST_REACH = 3.0  # sigmas from the start, where there is no bound
+FREE_REACH = 1e4  # the same, for a method that takes a starting point and so needs no tight box
+EDGE = 0.15  # of the box: an answer this near an open side makes the box grow
+RUNS_PER_DESIGN = 4
+MOST_DESIGNS = 10_000
+OPEN_ENDED_DESIGNS = 100
+
+
+class Offer(NamedTuple):
+    optimizer: fr.Optimizer
+    trial: fr.Trial
+    vector: Vector
+
+
+def compares_a_list(method: str) -> bool:
+    try:
+        fr.create(method, [(0, 1)], budget=None)
+    except fr.SpaceError:
+        return True
+    return False
+
+
+class Search:
+    """Our methods need a box or a list. Where the parametrization gives neither, this makes one
+    around the start. When it must grow, a new optimizer takes over the results so far.
+    """
+
+    def __init__(
+        self, method: str, options: dict[str, Any], entries: Entries, budget: int | None, seed: int
+    ) -> None:
+        self._method, self._entries, self._budget = method, entries, budget
+        self._options = {"confirm": 0, **options}  # Nevergrad has no use for an interval
+        self._rng = np.random.default_rng(seed)
+        self._results: list[tuple[Vector, float | None]] = []
+        self._designs: list[tuple[float, ...]] | None = None
+        self._unbounded = np.isinf(entries.upper - entries.lower)
+        self._set_box(FIRST_REACH)
+        if compares_a_list(method):
+            self._designs = self._sample_designs()
+        elif fr.create(method, self._space(), budget=budget, **self._options).method == "es":
+            self._method = "es"
+            self._set_box(FREE_REACH)
+        self._look_at = 10 + 2 * len(entries.start)
+        self._begin()
+
+    def ask(self) -> Offer:
+        if self._optimizer.done:  # Nevergrad does not enforce its budget
+            self._optimizer.extend(self._budget or 1)
+        trial = self._optimizer.ask()
+        return Offer(self._optimizer, trial, self._vector(trial.x))
+
+    def withdraw(self, offer: Offer, as_failure: bool) -> None:
+        """Refund an offer that will not be run. A failure also makes the method move on."""
+        if not as_failure:
+            offer.optimizer.cancel(offer.trial)
+            return
+        offer.optimizer.tell(offer.trial, None)
+        if offer.optimizer.budget is not None:
+            offer.optimizer.extend(1)
+
+    def tell(self, offer: Offer | None, vector: Vector, value: float | None) -> None:
+        self._results.append((vector, value))
+        if self._make_room_for(vector):
+            self._begin()
+        elif offer is not None and offer.optimizer is self._optimizer:
+            moved = None if vector is offer.vector else self._x(vector)
+            self._optimizer.tell(offer.trial, value, x=moved)
+        else:
+            self._optimizer.add(self._x(vector), value)
+        if len(self._results) >= self._look_at:
+            self._look_at = math.ceil(1.25 * len(self._results))
+            if self._designs is None and self._unbounded.any() and self._grow_around(self.best()):
+                self._begin()
+
+    def best(self) -> Vector:
+        return self._vector(self._optimizer.recommend().x) if self._results else self._entries.start
+
+    def successes(self) -> list[Vector]:
+        return [vector for vector, value in self._results if value is not None]
+
+    def _set_box(self, reach: float) -> None:
+        e = self._entries
+        distance = np.where(self._unbounded, np.ceil(reach * e.sigma), np.inf)
+        self._lower = np.maximum(e.lower, e.start - distance)
+        self._upper = np.minimum(e.upper, e.start + distance)
+
+    def _grow_around(self, vector: Vector) -> bool:
+        """Double the box at each open side that `vector` lies near or beyond."""
+        e, width = self._entries, self._upper - self._lower
+        below = (vector < self._lower + EDGE * width) & (self._lower > e.lower)
+        above = (vector > self._upper - EDGE * width) & (self._upper < e.upper)
+        below, above = below & (width < 1e12 * e.sigma), above & (width < 1e12 * e.sigma)
+        lower, upper = (
+            np.minimum(self._lower, vector) - width,
+            np.maximum(self._upper, vector) + width,
+        )
+        self._lower = np.where(below, np.maximum(lower, e.lower), self._lower)
+        self._upper = np.where(above, np.minimum(upper, e.upper), self._upper)
+        return bool(below.any() or above.any())
+
+    def _make_room_for(self, vector: Vector) -> bool:
+        """Grow the list or the box to hold a point from outside, and say if that was needed."""
+        if self._designs is not None:
+            known = tuple(vector.tolist()) in self._listed
+            if not known:
+                self._designs.append(tuple(vector.tolist()))
+            return not known
+        if ((self._lower <= vector) & (vector <= self._upper)).all():
+            return False
+        self._grow_around(vector)
+        self._lower, self._upper = np.minimum(self._lower, vector), np.maximum(self._upper, vector)
+        return True
+
+    def _begin(self) -> None:
+        options, budget = dict(self._options), None
+        if self._designs is not None:
+            self._listed = set(self._designs)
+        elif self._budget is not None:
+            budget = max(self._budget - len(self._results), options["confirm"] + 1)
+        if self._method == "es":
+            options["x0"] = self._x(self._entries.start)
+            options["sigma0"] = dict(zip(options["x0"], self._entries.sigma.tolist(), strict=True))
+        seed = int(self._rng.integers(2**63))
+        self._optimizer = fr.create(
+            self._method, self._space(), budget=budget, seed=seed, **options
+        )
+        for vector, value in self._results:
+            self._optimizer.add(self._x(vector), value)
+
+    def _sample_designs(self) -> list[tuple[float, ...]]:
+        """Every point if the budget can try them all, or else the start and a sample around it."""
+        e, runs = self._entries, self._budget or RUNS_PER_DESIGN * OPEN_ENDED_DESIGNS
+        levels = np.where(e.whole, e.upper - e.lower + 1, np.inf)
+        if np.log(levels).sum() <= np.log(min(runs, MOST_DESIGNS)) + 1e-9:
+            count = levels.astype(int)
+            points = e.lower + np.column_stack(np.unravel_index(np.arange(count.prod()), count))
+        else:
+            shape = (min(max(runs // RUNS_PER_DESIGN, 2), MOST_DESIGNS), len(e.start))
+            spread = self._rng.uniform(self._lower - e.whole / 2, self._upper + e.whole / 2, shape)
+            near = e.start + e.sigma * self._rng.standard_normal(shape)
+            points = np.where(self._unbounded, near, spread)
+            points = np.clip(np.where(e.whole, np.rint(points), points), e.lower, e.upper)
+            points[0] = e.start
+        return list(dict.fromkeys(map(tuple, points.tolist())))
+
+    def _space(self) -> Any:
+        if self._designs is not None:
+            return fr.Designs(self._designs)
+        e, space = self._entries, {}
+        for i, (low, high) in enumerate(
+            zip(self._lower.tolist(), self._upper.tolist(), strict=True)
+        ):
+            ordered = fr.Int(int(low), int(high)) if e.whole[i] else fr.Float(low, high)
+            space[str(i)] = fr.Choice(range(int(high) + 1)) if e.unordered[i] else ordered
+        return space
+
+    def _x(self, vector: Vector) -> Any:
+        if self._designs is not None:
+            return tuple(vector.tolist())
+        return {str(i): number for i, number in enumerate(vector.tolist())}
+
+    def _vector(self, x: Any) -> Vector:
+        return np.array(x if self._designs is not None else list(x.values()), float)

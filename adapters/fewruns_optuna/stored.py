@@ -1,0 +1,88 @@
+"""What the sampler keeps in a study's storage, as JSON system attributes."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any, NamedTuple
+
+from optuna import Study
+from optuna.study import StudyDirection
+from optuna.trial import FrozenTrial
+
+import fewruns as fr
+
+KEY = "fewruns"
+FORMAT = 1
+
+
+class Settings(NamedTuple):
+    """The sampler's arguments, which `recommend` needs in another process."""
+
+    method: str
+    budget: int | None
+    seed: int
+    options: dict[str, Any]
+    search_space: dict[str, str]  # Optuna's JSON for each distribution
+
+    def derive_seed(self, *key: int | str) -> int:
+        """A seed for what the optimizer does not propose, such as the first trial."""
+        digest = hashlib.blake2b(repr((self.seed, key)).encode(), digest_size=4).digest()
+        return int.from_bytes(digest) >> 1
+
+
+class Record(NamedTuple):
+    """A trial as it was proposed. `told` counts the results that its worker had seen by then."""
+
+    number: int
+    x: dict[str, float]
+    seed: int
+    tag: Any
+    told: int
+
+
+def read_settings(study: Study) -> Settings | None:
+    stored = study._storage.get_study_system_attrs(study._study_id).get(KEY)
+    if stored is None:
+        return None
+    if stored["format"] > FORMAT:
+        raise fr.OptionError(f"study {study.study_name!r} is from a newer fewruns; upgrade it")
+    return Settings(*(stored[name] for name in Settings._fields))
+
+
+def write_settings(study: Study, settings: Settings) -> None:
+    stored = {"format": FORMAT, **settings._asdict()}
+    study._storage.set_study_system_attr(study._study_id, KEY, stored)
+
+
+def read_record(trial: FrozenTrial) -> Record | None:
+    """The trial's own record. A retried trial carries a copy of another's."""
+    stored = trial.system_attrs.get(KEY)
+    return Record(**stored) if stored and stored["number"] == trial.number else None
+
+
+def write_record(study: Study, trial: FrozenTrial, record: Record) -> None:
+    study._storage.set_trial_system_attr(trial._trial_id, KEY, record._asdict())
+
+
+def all_trials(study: Study) -> list[FrozenTrial]:
+    """From the storage, because `HyperbandPruner` shows a sampler only one bracket."""
+    return study._storage.get_all_trials(study._study_id, deepcopy=False)
+
+
+def direction_of(study: Study) -> str:
+    if len(study.directions) > 1:
+        raise fr.OptionError(
+            f"fewruns optimizes one objective, got a study with {len(study.directions)}; "
+            "combine them into one value, or use a multi-objective sampler"
+        )
+    return "maximize" if study.direction == StudyDirection.MAXIMIZE else "minimize"
+
+
+def as_json(options: dict[str, Any]) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if not hasattr(value, "tolist"):
+            raise fr.OptionError(f"options are stored with the study as JSON, got {value!r}")
+        return value.tolist()
+
+    return json.loads(json.dumps(options, default=plain))

@@ -1,0 +1,60 @@
+"""What the Optuna sampler gains and costs, beside RandomSampler, into docs/optuna.md."""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+import optuna
+from fewruns_optuna import Sampler, recommend
+
+from benchmarks.report import mean_and_error, publish, repeat, table
+
+METHODS = ("ocba-sb", "es", "taguchi-eda", "partition")
+TRIALS, WINDOW = 5500, 500
+optuna.logging.set_verbosity(optuna.logging.ERROR)
+
+
+def picks_best(seed: int) -> tuple[bool, bool]:
+    """Whether ocba-sb with `recommend`, and random sampling with `best_params`, find design 0."""
+    rng = np.random.default_rng(seed)
+    ours = optuna.create_study(sampler=Sampler("ocba-sb", budget=300, seed=seed))
+    random = optuna.create_study(sampler=optuna.samplers.RandomSampler(seed))
+    for study in (ours, random):
+        study.optimize(lambda t: rng.normal(t.suggest_categorical("design", range(10)), 6), 300)
+    return recommend(ours).x == {"design": 0}, random.best_params == {"design": 0}
+
+
+def milliseconds(method: str) -> np.ndarray:
+    """Our time for a trial and RandomSampler's, by window of trials. The two take turns."""
+    rng = np.random.default_rng(0)
+
+    def objective(trial: optuna.Trial) -> float:
+        if method == "ocba-sb":
+            return rng.normal(trial.suggest_int("design", 0, 9), 6)
+        return rng.normal(sum(trial.suggest_float(f"x{i}", -5, 5) ** 2 for i in range(10)), 3)
+
+    samplers = Sampler(method, budget=TRIALS, seed=0), optuna.samplers.RandomSampler(0)
+    studies = [optuna.create_study(sampler=sampler) for sampler in samplers]
+    times = np.zeros((TRIALS // 50, 2))
+    for turn, which in np.ndindex(times.shape):
+        start = time.process_time()
+        studies[which].optimize(objective, n_trials=50)
+        times[turn, which] = (time.process_time() - start) / 50 * 1e3
+    return times.reshape(-1, WINDOW // 50, 2).mean(axis=1)
+
+
+def main() -> None:
+    rows = []
+    for method in METHODS:
+        windows = milliseconds(method)[[0, -1]]
+        rows.append([f"`{method}`", *(f"{a - b:+.2f} ms ({a / b:.2f} times)" for a, b in windows)])
+    publish("optuna.md", "overhead", table(["", "first 500 trials", "trials 5,000 to 5,500"], rows))
+    shares, errors = mean_and_error(repeat(picks_best, 1000))
+    names = "`ocba-sb` and `recommend(study)`", "`RandomSampler` and `study.best_params`"
+    rows = [[n, f"{s:.1%} ± {e:.1%}"] for n, s, e in zip(names, shares, errors, strict=True)]
+    publish("optuna.md", "best-of-ten", table(["", "picks the best"], rows))
+
+
+if __name__ == "__main__":
+    main()
