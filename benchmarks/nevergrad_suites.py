@@ -81,9 +81,9 @@ def loss(index: int, seed: int, optimizer: str) -> float:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         result = experiment.run()
-    if result["error"] or not np.isfinite(result["loss"]):  # Nevergrad itself only takes a note
-        raise RuntimeError(f"{result['error'] or 'no finite loss'} in {experiment}")
-    return float(result["loss"])
+    if result["error"]:  # Nevergrad itself only takes a note
+        raise RuntimeError(f"{result['error']} in {experiment}")
+    return float(np.nan_to_num(result["loss"], nan=1e300, posinf=1e300))  # SPSA can diverge
 
 
 def run(indices: list[int], seeds: int, optimizers: list[str]) -> np.ndarray:

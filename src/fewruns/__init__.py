@@ -17,6 +17,7 @@ from fewruns.methods.create import create, methods
 from fewruns.methods.es import EvolutionStrategy
 from fewruns.methods.partition import PartitionSearch
 from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.surrogate import SurrogateSearch
 from fewruns.methods.taguchi import TaguchiEDA
 from fewruns.run.loop import maximize, minimize
 
@@ -38,6 +39,7 @@ __all__ = [
     "Recommendation",
     "SpaceError",
     "SubsetSelection",
+    "SurrogateSearch",
     "TaguchiEDA",
     "Trial",
     "TrialError",

@@ -47,23 +47,27 @@ class Cube:
 
     def decode(self, point: FloatArray) -> FloatArray:
         """The coordinates of the allowed setting that is nearest to `point`."""
-        numbers = self._unscale(point)
-        if self._stepped.size:
-            low, step = self._low[self._stepped], self._step[self._stepped]
-            numbers[self._stepped] = low + np.rint((numbers[self._stepped] - low) / step) * step
         coordinates = self._lowest.copy()
-        coordinates[self.free] = np.minimum(np.maximum(numbers, self._low), self._high)
+        coordinates[self.free] = self._allowed(self._unscale(point))
         return coordinates
 
     def encode(self, coordinates: FloatArray) -> FloatArray:
-        numbers = coordinates[self.free]
-        if self._logs.size:
-            numbers[self._logs] = np.log(numbers[self._logs])
-        return (numbers - self._start) / self._width
+        return self._scale(coordinates[self.free])
 
-    def snap(self, point: FloatArray) -> FloatArray:
-        """The allowed point that is nearest to `point`."""
-        return self.encode(self.decode(point))
+    def snap(self, points: FloatArray) -> FloatArray:
+        """The allowed point that is nearest to a point, or to each row."""
+        return self._scale(self._allowed(self._unscale(points)))
+
+    def neighbours(self, point: FloatArray) -> FloatArray:
+        """The points that differ by a step of one variable, or in the value of one choice."""
+        steps, rows = self.steps(point), []
+        for axis in np.flatnonzero(self.levels):
+            if self.categorical[axis]:
+                units = (np.arange(self.levels[axis]) + 0.5) / self.levels[axis]
+            else:
+                units = np.clip(point[axis] + steps[axis] * np.array([-1, 1]), 0, 1)
+            rows.append(np.where(np.arange(self.dimension) == axis, units[:, None], point))
+        return self.snap(np.vstack(rows))
 
     def slopes(self, point: FloatArray) -> FloatArray:
         """The user's units per unit of the cube, near `point`."""
@@ -107,11 +111,25 @@ class Cube:
             raise SpaceError(f"{what} has variables that are not in the space: {brief(unknown)}")
         return [given[name] for name in self._names]
 
-    def _unscale(self, point: FloatArray) -> FloatArray:
-        numbers = self._start + point * self._width
+    # These three take a point or rows of points: the transpose puts the variables first in both.
+
+    def _unscale(self, points: FloatArray) -> FloatArray:
+        numbers = self._start + points * self._width
         if self._logs.size:
-            numbers[self._logs] = np.exp(numbers[self._logs])
+            numbers.T[self._logs] = np.exp(numbers.T[self._logs])
         return numbers
+
+    def _allowed(self, numbers: FloatArray) -> FloatArray:
+        if self._stepped.size:
+            low, step = self._low[self._stepped], self._step[self._stepped]
+            stepped = numbers.T[self._stepped].T
+            numbers.T[self._stepped] = (low + np.rint((stepped - low) / step) * step).T
+        return np.minimum(np.maximum(numbers, self._low), self._high)
+
+    def _scale(self, numbers: FloatArray) -> FloatArray:
+        if self._logs.size:
+            numbers.T[self._logs] = np.log(numbers.T[self._logs])
+        return (numbers - self._start) / self._width
 
 
 def read_cube(space: Any) -> Cube:

@@ -35,7 +35,7 @@ class Proposal(NamedTuple):
     """A method's next point. With `crn=True`, proposals with the same `stream` share a seed."""
 
     point: FloatArray
-    tag: dict[str, int]
+    tag: dict[str, Any]
     stream: tuple[int, ...]
 
 

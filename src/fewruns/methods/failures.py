@@ -6,6 +6,7 @@ import numpy as np
 
 from fewruns.core.arrays import BoolArray, FloatArray
 from fewruns.core.observations import Table
+from fewruns.stats.dependence import chance_of_clustering, chance_of_trend
 
 FAILURES_TO_JUDGE = 8
 MOST_RUNS = 400  # the nearest ones, which bounds the cost
@@ -26,22 +27,26 @@ def may_fail(point: FloatArray, table: Table) -> bool:
     )
 
 
+def log_chance_of_success(points: FloatArray, table: Table) -> FloatArray:
+    """Judged by the nearest runs, unless failures strike at random."""
+    from scipy.spatial.distance import cdist
+
+    failed = np.isnan(table.costs)
+    if not failed.any() or failures_look_random(table.points, failed):
+        return np.zeros(len(points))
+    distances = cdist(points, table.points) + 1e-9
+    weights = (distances.min(axis=1, keepdims=True) / distances) ** (2 * points.shape[1] + 2)
+    chance = weights @ ~failed / weights.sum(axis=1)
+    # No promise outweighs a likely failure, since a failure teaches the model nothing.
+    return np.log(np.maximum(chance, 1e-9)) - 1e7 * (chance < 0.5)
+
+
 def failures_look_random(points: FloatArray, failed: BoolArray) -> bool:
     """Whether there are enough failures to say that they neither cluster nor lean to one side."""
-    from scipy.spatial import KDTree
-    from scipy.special import chdtrc
-
-    count, rate = len(failed), failed.mean()
-    if min(failed.sum(), count - failed.sum()) < FAILURES_TO_JUDGE:
+    if min(failed.sum(), (~failed).sum()) < FAILURES_TO_JUDGE:
         return False
-    surprise = (failed - rate) / np.sqrt(rate * (1 - rate))
-    pairs = KDTree(points).query(points, k=2)[1]
-    # Under chance each product has variance 1, and mutual neighbours count twice.
-    clustering = (surprise[pairs[:, 0]] @ surprise[pairs[:, 1]]) / np.sqrt(1.6 * count)
-    centred = points - points.mean(axis=0)
-    explained = centred @ np.linalg.lstsq(centred, surprise, rcond=None)[0]
-    leaning = chdtrc(points.shape[1], explained @ explained)
-    return bool(clustering < 2 and leaning > 0.02)
+    scores = failed.astype(float)
+    return min(chance_of_clustering(points, scores), chance_of_trend(points, scores)) > 0.02
 
 
 def _between(point: FloatArray, others: FloatArray) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from abc import abstractmethod
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from fewruns.core.estimate import Estimate
 from fewruns.core.observations import Table
 from fewruns.core.optimizer import Optimizer
 from fewruns.methods.failures import may_fail
+from fewruns.methods.only_noise import only_noise
 from fewruns.methods.spaces import cube_space
 from fewruns.stats.quadratic import Minimum, fitted_minimum
 
@@ -27,6 +29,19 @@ class Search(Optimizer):
         self._cube = cube_space(space, method)
         self._paper = checks.flag("paper", paper)
         super().__init__(method, self._cube, confirm_by_default=not paper, **common)
+        self._start = self._cube.start()
+
+    @abstractmethod
+    def _best_guess(self) -> Estimate:
+        """The method's own answer."""
+
+    def _answer(self) -> Estimate:
+        guess, everything = self._best_guess(), self._observations.table()
+        table = everything.distinct()
+        if self._paper or not only_noise(table, self._start):
+            return guess
+        start = np.where(self._cube.categorical, guess.point, self._start)
+        return guess if may_fail(start, everything) else self._measured(start, table)
 
     def _planned_runs(self) -> int:
         return self._search_budget() or OPEN_ENDED_PLAN

@@ -11,6 +11,7 @@ from fewruns.core.optimizer import Optimizer
 from fewruns.methods.es import EvolutionStrategy
 from fewruns.methods.partition import PartitionSearch
 from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.surrogate import SurrogateSearch
 from fewruns.methods.taguchi import TaguchiEDA
 
 
@@ -23,6 +24,7 @@ class Method(NamedTuple):
 
 METHODS: dict[str, Method] = {
     **{rule: Method(partial(SubsetSelection, rule=rule), finite=True) for rule in RULES},
+    "surrogate": Method(SurrogateSearch, finite=False),
     "es": Method(EvolutionStrategy, finite=False),
     "taguchi-eda": Method(TaguchiEDA, finite=False),
     "partition": Method(PartitionSearch, finite=False),

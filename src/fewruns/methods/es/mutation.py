@@ -29,11 +29,16 @@ class Mutation:
         point = self.centroid + self._sigmas * rng.standard_normal(len(self.centroid))
         return self.choices.draw(np.minimum(np.maximum(point, 0), 1), rng)
 
-    def adapt(self, parents: FloatArray, may_shrink: bool) -> None:
+    def adapt(self, parents: FloatArray, worst: FloatArray | None = None) -> None:
         """Move to the parents' centroid. Steps that keep one direction lengthen the next ones.
 
-        Under pure noise the length wanders, and once it is small no signal can bring it back.
+        `worst` is given when noise drowns the differences. The best then come from wherever the
+        noise is large, but so do the worst, so the move is along the difference of the two. Nor may
+        the steps shrink: once they are small, no signal can bring them back.
         """
+        self.choices.learn(parents)
+        if worst is not None:
+            parents = np.clip(self.centroid + (parents - worst) / 2, 0, 1)
         n, mu = self._dimension, len(parents)
         steps = (parents - self.centroid) / self._sigmas * self._ordered
         # A point that was not drawn here, such as a warm start, can lie any distance away.
@@ -46,13 +51,14 @@ class Mutation:
             cumulation = (mu + 2) / (n + mu + 5)
             damping = 0.6 * (1 + cumulation) / cumulation
         self._path *= 1 - cumulation
+        if worst is not None:
+            steps *= math.sqrt(2)  # half a difference has half the variance of a step
         self._path += math.sqrt(cumulation * (2 - cumulation) / mu) * steps.sum(axis=0)
         growth = (float(self._path @ self._path) - n) / (2 * damping * n)
-        sigmas = self._sigmas * math.exp(min(growth if may_shrink else max(growth, 0), 1))
+        sigmas = self._sigmas * math.exp(min(growth if worst is None else max(growth, 0), 1))
         if not self._paper:
             sigmas *= self._stretch(steps)
         self.centroid = parents.sum(axis=0) / mu
-        self.choices.learn(parents)
         self._set_sigmas(sigmas)
 
     def widen(self) -> None:

@@ -11,7 +11,7 @@ import numpy as np
 from fewruns.allocation.race import Race
 from fewruns.allocation.rules import RULES
 from fewruns.core import checks
-from fewruns.core.arrays import FloatArray
+from fewruns.core.arrays import FloatArray, IntArray
 from fewruns.core.errors import OptionError
 from fewruns.core.estimate import Estimate
 from fewruns.core.trial import Proposal, Run, tagged
@@ -71,14 +71,13 @@ class EvolutionStrategy(Search):
         )
         self._rule = RULES[checks.one_of("resampling rule", resampling, RULES)]
         self._set_sizes(mu, lam, runs_per_generation)
-        start = self._cube.start()
         if x0 is not None:
             coordinates = self._cube.read(x0, what="x0")
-            start = self._cube.encode(coordinates)
-            self._observations.register(start, coordinates)
-        self._mutation = Mutation(self._cube, start, self._read_sigmas(sigma0, start), self._paper)
+            self._start = self._cube.encode(coordinates)
+            self._observations.register(self._start, coordinates)
+        self._mutation = Mutation(self._cube, self._start, self._read_sigmas(sigma0), self._paper)
         if x0 is not None:
-            self._mutation.choices.learn(start[None])
+            self._mutation.choices.learn(self._start[None])
         self._gauge = NoiseGauge()
         self._generation = -1
         self._begin_generation()
@@ -101,7 +100,7 @@ class EvolutionStrategy(Search):
         if self._runs < lam:
             raise OptionError(f"runs_per_generation must be at least lam={lam}, got {runs}")
 
-    def _read_sigmas(self, sigma0: Any, start: FloatArray) -> FloatArray:
+    def _read_sigmas(self, sigma0: Any) -> FloatArray:
         if sigma0 is None:
             return np.full(self._cube.dimension, DEFAULT_SIGMA)
         if isinstance(sigma0, Mapping) and self._cube.named:
@@ -113,7 +112,7 @@ class EvolutionStrategy(Search):
             given = [sigma0] * len(self._cube.axes)
         if not all(checks.is_number(sigma) and sigma > 0 for sigma in given):
             raise OptionError(f"sigma0 must be positive, got {checks.brief(sigma0)}")
-        return np.array(given, float)[self._cube.free] / self._cube.slopes(start)
+        return np.array(given, float)[self._cube.free] / self._cube.slopes(self._start)
 
     def _begin_generation(self) -> None:
         self._generation += 1
@@ -174,21 +173,23 @@ class EvolutionStrategy(Search):
                 self._repeat_refused = True
 
     def _select(self) -> None:
-        if self._race.measured:
-            self._mutation.adapt(self._parents(), may_shrink=not self._gauge.drowned)
-        else:
-            self._mutation.widen()
-
-    def _parents(self) -> FloatArray:
-        """The best offspring: the same share of those with a result as mu is of lam."""
         ranking = self._race.ranking()
+        if not len(ranking):
+            self._mutation.widen()
+        elif self._gauge.drowned:
+            self._mutation.adapt(self._first(ranking), worst=self._first(ranking[::-1]))
+        else:
+            self._mutation.adapt(self._first(ranking))
+
+    def _first(self, ranking: IntArray) -> FloatArray:
+        """The offspring that lead: the same share of those with a result as mu is of lam."""
         count = min(self._mu, math.ceil(self._mu * len(ranking) / self._lam))
         return np.array([self._offspring[index].point for index in ranking[:count]])
 
-    def _answer(self) -> Estimate:
+    def _best_guess(self) -> Estimate:
         centroid = self._mutation.choices.likeliest(self._mutation.centroid)
         if self._generation == 0 and self._race.measured:
-            parents = self._parents()
+            parents = self._first(self._race.ranking())
             centroid = np.where(self._cube.categorical, parents[0], parents.mean(axis=0))
         if self._paper:
             return self._measured(centroid, self._observations.table().distinct())

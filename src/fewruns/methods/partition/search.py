@@ -108,7 +108,7 @@ class PartitionSearch(Search):
         runs_left = self._planned_runs() - (self.spent - len(self._ledger.pending))
         self._policy.plan(self._observations.table(), max(runs_left, 1))
 
-    def _answer(self) -> Estimate:
+    def _best_guess(self) -> Estimate:
         table = self._observations.table()
         good = table.distinct()
         if not len(good.costs):

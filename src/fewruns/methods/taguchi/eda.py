@@ -181,7 +181,7 @@ class TaguchiEDA(Search):
             centre = table.points[table.costs.argmin()]
         return self._refined(centre)
 
-    def _answer(self) -> Estimate:
+    def _best_guess(self) -> Estimate:
         if isinstance(self._phase, Experiment) or self._phase.median == math.inf:
             return self._explored()
         if self._paper:

@@ -7,6 +7,7 @@ import numpy as np
 from fewruns.core.arrays import BoolArray, FloatArray
 from fewruns.core.cube import Cube
 from fewruns.methods.choices import ChoiceModel
+from fewruns.stats.dependence import ranks
 
 # In standard errors: the effect that earns the full shift, and a gap in failures that overrules it.
 FULL_SHIFT_AT, CLEAR_DANGER = 1.5, 2.0
@@ -38,8 +39,7 @@ class UniformModel:
         above = points > self.centre
         scores = costs[worked] - costs[worked].min()
         if not self._paper:  # ranks, so that one wild run cannot decide every variable
-            ordered = np.sort(scores)
-            scores = (ordered.searchsorted(scores) + ordered.searchsorted(scores, "right")) / 2
+            scores = ranks(scores)
         differences, significance = analysis_of_means(above[worked], scores)
         direction = (
             np.sign(differences) if self._paper else np.clip(significance / FULL_SHIFT_AT, -1, 1)
