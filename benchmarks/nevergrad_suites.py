@@ -20,7 +20,8 @@ import numpy as np
 
 from benchmarks.report import publish, save_figure, table
 
-OURS = [name for name in ng.optimizers.registry if name.startswith("Fewruns")]
+# At these budgets FewrunsAuto is FewrunsSurrogate, which is too slow to run twice.
+OURS = [n for n in ng.optimizers.registry if n.startswith("Fewruns") and n != "FewrunsSurrogate"]
 PEERS = ["NGOpt", "TBPSA", "OptimisticNoisyOnePlusOne", "SPSA", "CMA"]
 LARGEST_BUDGET = 1000
 OTHER_SUITES_NEED = ("cv2", "gym", "pyproj", "requests", "torch", "torchvision")
@@ -128,7 +129,7 @@ def report(losses: np.ndarray) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--tiny", action="store_true", help="two settings, printed only")
     args = parser.parse_args()
     if args.tiny:

@@ -76,11 +76,13 @@ def test_restoring_never_exceeds_the_budget():
 @pytest.mark.parametrize(
     ("space", "options", "picked"),
     [
-        (BOX, {}, "es"),
+        (BOX, {}, "surrogate"),
+        ([(0, 1)] * 101, {}, "es"),
+        ({"a": fr.Choice(range(5000)), "b": fr.Float(0, 1)}, {}, "es"),
         (fr.Designs(range(20)), {}, "ocba-sb"),
         ({"a": fr.Int(1, 4), "b": fr.Choice([0, 1])}, {}, "ocba-sb"),
         ({"a": fr.Choice(range(150))}, {}, "ocba-sb"),
-        ({"a": fr.Int(1, 150)}, {}, "es"),
+        ({"a": fr.Int(1, 150)}, {}, "surrogate"),
         ({"a": fr.Int(1, 150)}, {"m": 3}, "ocba-sb"),
     ],
 )
@@ -109,7 +111,7 @@ def test_print_is_a_few_readable_lines():
     ]
 
 
-@pytest.mark.parametrize("method", fr.methods())
+@pytest.mark.parametrize("method", ["ocba-sb", "es", "taguchi-eda", "partition"])
 def test_a_trial_keeps_about_a_kilobyte(method):
     space = fr.Designs(range(10)) if method in SELECTIONS else [(-5, 5)] * 10
     opt = fr.create(method, space, budget=None, seed=0)

@@ -11,7 +11,7 @@ import fewruns as fr
 from fewruns_nevergrad.layout import Entries, Vector
 
 FIRST_REACH = 3.0  # sigmas from the start, where there is no bound
-FREE_REACH = 1e4  # the same, for a method that takes a starting point and so needs no tight box
+FREE_REACH = 1e4  # the same, for `es`, which takes a step size and so needs no tight box
 EDGE = 0.15  # of the box: an answer this near an open side makes the box grow
 RUNS_PER_DESIGN = 4
 MOST_DESIGNS = 10_000
@@ -49,8 +49,9 @@ class Search:
         self._set_box(FIRST_REACH)
         if compares_a_list(method):
             self._designs = self._sample_designs()
-        elif fr.create(method, self._space(), budget=budget, **self._options).method == "es":
-            self._method = "es"
+        else:
+            self._method = fr.create(method, self._space(), budget=budget, **self._options).method
+        if self._method == "es":
             self._set_box(FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
         self._begin()
@@ -129,8 +130,9 @@ class Search:
             self._listed = set(self._designs)
         elif self._budget is not None:
             budget = max(self._budget - len(self._results), options["confirm"] + 1)
-        if self._method == "es":
+        if self._method in ("es", "surrogate"):
             options["x0"] = self._x(self._entries.start)
+        if self._method == "es":
             options["sigma0"] = dict(zip(options["x0"], self._entries.sigma.tolist(), strict=True))
         seed = int(self._rng.integers(2**63))
         self._optimizer = fr.create(

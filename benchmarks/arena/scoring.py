@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 import fewruns as fr
+from benchmarks.arena.own_problems import OWN_PROBLEMS
 from benchmarks.arena.peers import PEERS
 from benchmarks.arena.problems import PROBLEMS, Point, Problem, Simulator
 
@@ -23,19 +24,26 @@ FLOOR = 1e-3  # regrets below a thousandth of a random point's count as equal
 VARIANTS: dict[str, dict[str, Any]] = {
     f"taguchi-paper-{number}": {"method": "taguchi-eda", "paper": True, **settings}
     for number, settings in enumerate(fr.TaguchiEDA.PUBLISHED, 1)
-}
+} | {"auto, 8 pending": {"method": "auto", "pending": 8}}
 Row = dict[str, Any]
 
 
 @cache
 def problem_named(label: str) -> Problem:
-    return PROBLEMS[label]()
+    return (PROBLEMS | OWN_PROBLEMS)[label]()
 
 
 def ours(name: str, simulate: Simulator, p: Problem, budget: int, seed: int) -> fr.Recommendation:
     bounds = list(zip(p.lower, p.upper, strict=True))
-    options = VARIANTS.get(name, {"method": name})
-    return fr.minimize(simulate, bounds, budget=budget, seed=seed, progress=False, **options)
+    options = {"method": name} if name in fr.methods() else dict(VARIANTS[name])
+    workers = options.pop("pending", 1)
+    opt = fr.create(space=bounds, budget=budget, seed=seed, **options)
+    while not opt.done or opt.pending:
+        while not opt.done and len(opt.pending) < workers:
+            opt.ask()
+        oldest = opt.pending[0]
+        opt.tell(oldest, simulate(oldest.x))
+    return opt.recommend()
 
 
 def run_once(name: str, label: str, budget: int, seed: int) -> Row:
@@ -78,6 +86,15 @@ def log_regrets(rows: Iterable[Row], budget: int) -> dict[str, dict[str, list[fl
             regret = (float(row["truth"]) - best) / (typical - best)
             logs[row["solver"]][row["problem"]].append(np.log(max(regret, FLOOR)))
     return logs
+
+
+def overall(logs: dict[str, list[float]], labels: Iterable[str]) -> tuple[float, float]:
+    """The mean log regret over these problems, and its standard error over seeds (NaN for one)."""
+    samples = [logs[label] for label in labels]
+    variances = [np.var(s, ddof=1) / len(s) if len(s) > 1 else np.nan for s in samples]
+    return float(np.mean([np.mean(s) for s in samples])), float(
+        np.sqrt(sum(variances)) / len(samples)
+    )
 
 
 def reference(problem: Problem) -> dict[str, float]:

@@ -9,6 +9,7 @@ EXPERIMENTS = {
     "selection-curves": laporte_selection.curves,
     "selection-crn": laporte_selection.common_random_numbers,
     "es-buchholz": laporte_es.buchholz,
+    "es-default": laporte_es.buchholz_by_default,
     "es-sphere": laporte_es.noisy_sphere,
     "partition": linz.right_boxes,
 }

@@ -49,16 +49,17 @@ def buchholz() -> None:
             experiment = partial(buchholz_gap, mu=13, runs_per_generation=runs, paper=True, **sizes)
             ours.append("{:.4f} ± {:.4f}".format(*mean_and_error(repeat(experiment, 50))))
         rows += [[f"{name}, paper", *(f"{gap:.4f}" for gap in published)], [f"{name}, ours", *ours]]
+    publish("papers.md", "es-buchholz", table(["runs per generation", *RUNS], rows))
+
+
+def buchholz_by_default() -> None:
     gaps = repeat(buchholz_gap, 100)
-    default = (
-        "The default `es` on [−1, 2]² ends {:.5f} ± {:.5f} from the optimal value, ".format(
-            *mean_and_error(gaps)
-        )
-        + f"and within .001 of it in {(gaps < 0.001).sum()} of 100 searches."
+    mean, error = mean_and_error(gaps)
+    text = (
+        f"The default `es` on [−1, 2]² ends {mean:.5f} ± {error:.5f} from the optimal value, "
+        f"and within .001 of it in {(gaps < 0.001).sum()} of 100 searches."
     )
-    publish(
-        "papers.md", "es-buchholz", f"{table(['runs per generation', *RUNS], rows)}\n\n{default}"
-    )
+    publish("papers.md", "es-default", text)
 
 
 def sphere_progress(extra_runs: int, seed: int) -> float:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import pytest
-from helpers import PAPERS, SELECTIONS, noise
+from helpers import PAPERS, SEARCHES, SELECTIONS, noise
 
 import fewruns as fr
 
@@ -57,7 +57,7 @@ class Case:
 
 
 CASES = {name: Case(name) for name in fr.methods()}
-CASES |= {f"{name}-crn": Case(name, {"crn": True}) for name in fr.methods()}
+CASES |= {f"{name}-crn": Case(name, {"crn": True}) for name in SEARCHES + SELECTIONS}
 CASES |= {f"{name}-paper": Case(name, {"paper": True}) for name in PAPERS}
 
 

@@ -14,12 +14,15 @@ from fewruns.core.variables import Designs
 from fewruns.methods.es import EvolutionStrategy
 from fewruns.methods.search import OPEN_ENDED_PLAN
 from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.surrogate.search import MOST_CHOICE_VALUES, SurrogateSearch
 
 RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours does better
+# Beyond these the model sees a small part of the runs, or has too few for its length scales.
+MOST_SURROGATE_RUNS, MOST_SURROGATE_VARIABLES = 3000, 100
 
 
 def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
-    """Selection for a list, or for variables with few combinations. Otherwise `es`."""
+    """Selection for a list, or for variables with few combinations. Otherwise a search."""
     runs = budget if budget is not None and checks.is_whole(budget) else OPEN_ENDED_PLAN
     if isinstance(space, Designs):
         too_many = budget is not None and runs < len(space.items)
@@ -30,7 +33,12 @@ def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
     runs_each = 1 if cube.dimension == 1 and cube.categorical.all() else RUNS_PER_COMBINATION
     if "m" in arguments or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
         return SubsetSelection(space, budget=budget, **arguments)
-    return EvolutionStrategy(space, budget=budget, **arguments)
+    too_large = (
+        runs > MOST_SURROGATE_RUNS
+        or cube.dimension > MOST_SURROGATE_VARIABLES
+        or cube.levels[cube.categorical].sum() > MOST_CHOICE_VALUES
+    )
+    return (EvolutionStrategy if too_large else SurrogateSearch)(space, budget=budget, **arguments)
 
 
 class Shortlist(SubsetSelection):

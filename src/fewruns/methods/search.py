@@ -25,11 +25,17 @@ MOST_CHOICE_EFFECTS = 50
 class Search(Optimizer):
     """An optimizer on the unit cube."""
 
-    def __init__(self, method: str, space: Any, *, paper: bool, **common: Any) -> None:
+    def __init__(
+        self, method: str, space: Any, *, paper: bool, x0: Any = None, **common: Any
+    ) -> None:
         self._cube = cube_space(space, method)
         self._paper = checks.flag("paper", paper)
         super().__init__(method, self._cube, confirm_by_default=not paper, **common)
         self._start = self._cube.start()
+        if x0 is not None:
+            coordinates = self._cube.read(x0, what="x0")
+            self._start = self._cube.encode(coordinates)
+            self._observations.register(self._start, coordinates)
 
     @abstractmethod
     def _best_guess(self) -> Estimate:

@@ -15,6 +15,7 @@ class NoiseGauge:
 
     def __init__(self) -> None:
         self._share = 0.0
+        self._repeats = 0
         self._firsts: dict[int, float] = {}
 
     @property
@@ -34,4 +35,5 @@ class NoiseGauge:
             change = abs(cost - first)
             nearer = sum(abs(other - first) < change for other in self._firsts.values())
             share = max(nearer - 1, 0) / (len(self._firsts) - 1)  # less the offspring itself
-            self._share += (share - self._share) / MEMORY
+            self._repeats += 1
+            self._share += (share - self._share) / min(self._repeats + 1, MEMORY)

@@ -67,14 +67,11 @@ class EvolutionStrategy(Search):
             crn=crn,
             confirm=confirm,
             paper=paper,
+            x0=x0,
             unknown=unknown,
         )
         self._rule = RULES[checks.one_of("resampling rule", resampling, RULES)]
         self._set_sizes(mu, lam, runs_per_generation)
-        if x0 is not None:
-            coordinates = self._cube.read(x0, what="x0")
-            self._start = self._cube.encode(coordinates)
-            self._observations.register(self._start, coordinates)
         self._mutation = Mutation(self._cube, self._start, self._read_sigmas(sigma0), self._paper)
         if x0 is not None:
             self._mutation.choices.learn(self._start[None])

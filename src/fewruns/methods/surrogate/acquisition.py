@@ -14,6 +14,13 @@ RIVALS = 40
 DETOUR = 1.0  # the log of how much more a run must promise to be made for another point's sake
 
 
+def spread_out(taken: FloatArray, rng: np.random.Generator) -> FloatArray:
+    """Each variable goes to the emptiest of a few random places, much as in a Latin hypercube."""
+    options = rng.random((4, taken.shape[1]))
+    room = np.abs(options[:, None] - taken).min(axis=1, initial=1)
+    return np.take_along_axis(options, room.argmax(axis=0)[None], axis=0)[0]
+
+
 def candidates(
     cube: Cube, model: Posterior, best: FloatArray, good: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
@@ -57,7 +64,7 @@ def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float)
     def log_gain(gap: FloatArray, swing: FloatArray) -> FloatArray:
         swing = np.maximum(swing, 1e-12)
         z = np.minimum(gap / swing, 1e3)
-        return np.log(swing * (1 - z * np.sqrt(np.pi / 2) * erfcx(z / np.sqrt(2)))) - z * z / 2
+        return np.log(swing * (1 / np.sqrt(2 * np.pi) - z / 2 * erfcx(z / np.sqrt(2)))) - z * z / 2
 
     doubt = np.sqrt(np.maximum(variances + variances[0] - 2 * covariances[0], 0))
     rivals = np.argsort(-log_gain(gaps, doubt))[:RIVALS]

@@ -8,13 +8,14 @@ import numpy as np
 
 from fewruns.core import checks
 from fewruns.core.arrays import FloatArray
+from fewruns.core.cube import Cube
 from fewruns.core.errors import SpaceError
 from fewruns.core.estimate import Estimate
 from fewruns.core.observations import Table
 from fewruns.core.trial import Proposal, Run
 from fewruns.methods.failures import log_chance_of_success, may_fail
 from fewruns.methods.search import Search
-from fewruns.methods.surrogate.acquisition import candidates, knowledge_gradient
+from fewruns.methods.surrogate.acquisition import candidates, knowledge_gradient, spread_out
 from fewruns.methods.surrogate.window import wild_runs, window
 from fewruns.stats.gp.fit import Data, Prior, fit
 from fewruns.stats.gp.inputs import Inputs
@@ -30,16 +31,19 @@ FEWEST_RESULTS = 4
 
 
 class _Plan(NamedTuple):
-    """The candidates, best first, for the results and the hyperparameters in `key`."""
+    """Candidates, best first, from the first `told` results."""
 
-    key: tuple[Any, ...]
+    told: int
     points: FloatArray
 
 
 class SurrogateSearch(Search):
     """Fits a Gaussian process to the runs, and runs what would teach it most about the minimum.
 
-    It has no options of its own. The arguments are those of `fewruns.create`.
+    Args:
+        x0: A point to run first, such as the present settings, in the form of `trial.x`.
+
+    The other arguments are those of `fewruns.create`.
     """
 
     def __init__(
@@ -51,6 +55,7 @@ class SurrogateSearch(Search):
         direction: str = "minimize",
         crn: bool = False,
         confirm: int | None = None,
+        x0: Any = None,
         **unknown: Any,
     ) -> None:
         super().__init__(
@@ -62,77 +67,70 @@ class SurrogateSearch(Search):
             crn=crn,
             confirm=confirm,
             paper=False,
+            x0=x0,
             unknown=unknown,
         )
-        cube = self._cube
-        choices = cube.levels * cube.categorical
-        if choices.sum() > MOST_CHOICE_VALUES:
-            raise SpaceError(
-                f"surrogate takes at most {MOST_CHOICE_VALUES:,} Choice values in all, got "
-                f"{choices.sum():,}; use one of the methods auto, es, taguchi-eda, partition"
-            )
-        ratios = [
-            min(axis.high / axis.low, 1e6) if 0 < 10 * axis.low <= axis.high and not axis.log else 1
-            for axis in cube.free_axes
-        ]
-        self._prior = Prior(Inputs(choices, np.array(ratios, float)))
+        self._prior = Prior(_inputs(self._cube))
         runs = self._planned_runs()
-        self._start_size = int(min(max(2 * cube.dimension + 2, min(runs, 400) * 0.1), runs / 3))
-        self._repeats = 1 + (runs >= 100)
+        self._start_size = int(min(max(2 * self._cube.dimension + 2, min(runs / 10, 40)), runs / 3))
+        self._repeats = 2 if runs >= 100 else 1
+        self._owes_x0 = x0 is not None
         self._vector: FloatArray | None = None  # the hyperparameters
+        self._anchor = self._start  # the model's best point, when they were fitted
         self._refit_at = 0.0
         self._running: dict[int | None, FloatArray] = {}
         self._asks = 0
-        self._anchor = cube.start()  # the model's best point, when it was last fitted
+        self._refused = False  # whether a trial was cancelled since the last result
         self._plan: _Plan | None = None  # only a cache
 
     def _propose(self, rng: np.random.Generator) -> Proposal:
-        choice = rng.random()  # drawn first, since a shared plan takes the generator over
+        # With common random numbers, a block of runs shares a seed, and the model fits its offset.
         stream = (self._asks // max(8, self._cube.dimension),)
+        if self._owes_x0:
+            return Proposal(self._start, {}, stream)
         told = len(self._observations)
-        if told > SEARCH_WINDOW:
+        refit = told >= self._refit_at
+        shared = told > SEARCH_WINDOW and not refit
+        place = int(rng.integers(2 * RUNS_PER_MODEL)) if shared else 0
+        if shared:
             told -= (told - SEARCH_WINDOW) % RUNS_PER_MODEL
-        key = (told, self._refit_at)
-        due = told >= self._refit_at
-        if told > SEARCH_WINDOW and not due and self._plan is not None and self._plan.key == key:
-            return Proposal(self._plan.points[int(choice * 2 * RUNS_PER_MODEL)], {}, stream)
+            if self._plan is not None and self._plan.told == told:
+                return Proposal(self._plan.points[place], {}, stream)
 
         everything = self._observations.table().take(np.arange(told))
-        table, wild = self._usable(everything)
+        table = self._usable(everything)
         if told + len(self._running) < self._start_size or not _has_a_slope(table):
-            return Proposal(self._spread_out(everything, rng), {}, stream)
-        if wild is not None:
-            return Proposal(wild, {}, stream)
-        if 0 <= self._asks - self._start_size < self._repeats:  # to see the noise with no model
-            leaders = np.argsort(table.costs)
-            return Proposal(
-                table.points[leaders[self._asks - self._start_size]], {}, (-self._asks,)
-            )
+            taken = np.vstack([everything.points[-100:], *list(self._running.values())[-100:]])
+            return Proposal(spread_out(taken, rng), {}, stream)
+        if not shared and (point := self._to_repeat(table, everything)) is not None:
+            return Proposal(point, {}, (-self._asks,))
 
+        if shared:  # so it must not depend on the trial that happens to make it
+            rng = self._seeds.generator("plan", told)
         with one_thread():
             table = window(table, self._anchor, SEARCH_WINDOW)
-            vector = self._fit_to(table) if due or self._vector is None else self._vector
-            pending = list(self._running.values())[-MOST_PENDING:] if told <= SEARCH_WINDOW else []
-            model = self._model(vector, table, pending)
+            vector = self._fit_to(table) if refit or self._vector is None else self._vector
+            model = self._model(vector, table, [] if shared else list(self._running.values()))
             best = self._lowest(model, table, everything, steps=12)
-            points = self._rank(
-                model,
-                best,
-                table,
-                everything,
-                self._seeds.generator("plan", told)
-                if told > SEARCH_WINDOW and vector is self._vector
-                else rng,
-            )
-        if vector is not self._vector:  # the tag carries the fit, so that a replay need not redo it
-            tag = {"fit": vector.round(4).tolist(), "best": best.round(6).tolist()}
-            return Proposal(points[0], tag, stream)
-        if told <= SEARCH_WINDOW:
-            return Proposal(points[0], {}, stream)
-        self._plan = _Plan(key, points)
-        return Proposal(points[int(choice * 2 * RUNS_PER_MODEL)], {}, stream)
+            points = self._ranked(model, best, table, everything, rng)
+        if shared:
+            self._plan = _Plan(told, points)
+        # The tag carries a new fit, so that no replay and no other worker has to redo it.
+        tag = {"fit": vector.round(4).tolist(), "best": best.round(6).tolist()} if refit else {}
+        return Proposal(points[place], tag, stream)
 
-    def _rank(
+    def _to_repeat(self, table: Table, everything: Table) -> FloatArray | None:
+        """An early leader, to see the noise with no model, or a lone run too good to believe."""
+        if 0 <= (turn := self._asks - self._start_size) < self._repeats:
+            return table.points[np.argsort(table.costs)[turn]]
+        luckiest = int(np.nanargmin(everything.costs))
+        point, site = everything.points[luckiest], everything.sites[luckiest]
+        left_out = everything.costs[luckiest] < table.costs.min()
+        if left_out and np.count_nonzero(everything.sites == site) == 1 and not self._refused:
+            return None if any(np.array_equal(point, p) for p in self._running.values()) else point
+        return None
+
+    def _ranked(
         self,
         model: Posterior,
         best: FloatArray,
@@ -140,35 +138,18 @@ class SurrogateSearch(Search):
         everything: Table,
         rng: np.random.Generator,
     ) -> FloatArray:
-        good = table.points[np.argsort(model.fitted)[: max(3, int(len(table.costs) * 0.3))]]
+        good = table.points[np.argsort(model.fitted)[: max(3, int(0.3 * len(table.costs)))]]
         points = candidates(self._cube, model, best, good, rng)
-        means, covariances = model.joint(points)
-        scores = knowledge_gradient(means, covariances, model.parameters.noise)
+        scores = knowledge_gradient(*model.joint(points), model.parameters.noise)
         scores += log_chance_of_success(points, window(everything, best, SEARCH_WINDOW))
+        if self._refused:  # the best point would be offered for ever
+            scores[(points == best).all(axis=1)] = -np.inf
         return points[np.argsort(-scores, kind="stable")]
 
-    def _usable(self, everything: Table) -> tuple[Table, FloatArray | None]:
-        """The results less any wild ones, and a wild low point that has yet to be run again."""
+    def _usable(self, everything: Table) -> Table:
         table = everything.distinct() if self._crn else everything.successes()
-        rows, unchecked = wild_runs(table.costs), None
-        for row in rows:
-            point = table.points[row]
-            runs = np.count_nonzero(everything.sites == table.sites[row])
-            running = any(np.array_equal(point, other) for other in self._running.values())
-            if row == table.costs.argmin() and runs == 1 and not running:
-                unchecked = point
-        return table.take(
-            np.delete(np.arange(len(table.costs)), rows)
-        ) if rows else table, unchecked
-
-    def _spread_out(self, everything: Table, rng: np.random.Generator) -> FloatArray:
-        """Each variable goes to the emptiest of a few random places, as in a Latin hypercube."""
-        taken = np.vstack([everything.points[-100:], *list(self._running.values())[-100:]])
-        options = rng.random((4, self._cube.dimension))
-        if not len(taken):
-            return options[0]
-        room = np.abs(options[:, None] - taken).min(axis=1)
-        return np.take_along_axis(options, room.argmax(axis=0)[None], axis=0)[0]
+        wild = wild_runs(table.costs)
+        return table.take(np.delete(np.arange(len(table.costs)), wild)) if wild else table
 
     def _data(self, table: Table) -> Data:
         return Data(table.points, table.costs, table.seeds if self._crn else None)
@@ -177,7 +158,7 @@ class SurrogateSearch(Search):
         return fit(self._prior, self._data(table), self._vector)
 
     def _model(self, vector: FloatArray, table: Table, pending: list[FloatArray]) -> Posterior:
-        waiting = np.reshape(pending, (-1, self._cube.dimension))
+        waiting = np.reshape(pending[-MOST_PENDING:], (-1, self._cube.dimension))
         return Posterior(self._prior, vector, self._data(table), waiting)
 
     def _lowest(self, model: Posterior, table: Table, everything: Table, steps: int) -> FloatArray:
@@ -192,6 +173,7 @@ class SurrogateSearch(Search):
     def _asked(self, run: Run) -> None:
         self._running[run.id] = run.point
         self._asks += 1
+        self._owes_x0 = False
         vector = _numbers(run.tag, "fit", len(self._prior.means))
         anchor = _numbers(run.tag, "best", self._cube.dimension)
         if vector is not None and anchor is not None:
@@ -201,15 +183,18 @@ class SurrogateSearch(Search):
 
     def _told(self, run: Run) -> None:
         self._running.pop(run.id, None)
+        if self._refused:
+            self._refused, self._plan = False, None
 
     def _cancelled(self, run: Run) -> None:
         del self._running[run.id]
+        self._refused, self._plan = True, None
 
     def _best_guess(self) -> Estimate:
         everything = self._observations.table()
-        table, _ = self._usable(everything)
+        table = self._usable(everything)
         if not _has_a_slope(table):
-            start = table.points[table.costs.argmin()] if len(table.costs) else self._cube.start()
+            start = table.points[table.costs.argmin()] if len(table.costs) else self._start
             return self._measured(start, table)
         with one_thread():
             vector = self._fit_to(window(table, self._anchor, SEARCH_WINDOW))
@@ -217,8 +202,24 @@ class SurrogateSearch(Search):
             model = self._model(vector, seen, [])
             point = self._lowest(model, seen, everything, steps=200)
             mean = model.output.cost(float(model.mean(point[None])[0]))
+        if self._observations.noise_free and table.costs.min() <= mean:
+            point = table.points[table.costs.argmin()]
         measured = self._measured(point, table)
         return measured if measured.n else Estimate(measured.point, mean)
+
+
+def _inputs(cube: Cube) -> Inputs:
+    choices = cube.levels * cube.categorical
+    if choices.sum() > MOST_CHOICE_VALUES:
+        raise SpaceError(
+            f"surrogate takes at most {MOST_CHOICE_VALUES:,} Choice values in all, got "
+            f"{choices.sum():,}; use one of the methods auto, es, taguchi-eda, partition"
+        )
+    ratios = [
+        min(axis.high / axis.low, 1e6) if 0 < 10 * axis.low <= axis.high and not axis.log else 1
+        for axis in cube.free_axes
+    ]
+    return Inputs(choices, np.array(ratios, float))
 
 
 def _has_a_slope(table: Table) -> bool:
