@@ -40,7 +40,9 @@ def test_the_figures_are_those_of_the_last_runs_on_unused_seeds(method, crn):
     assert all(np.array_equal(x, fixed) for x in [best.x, *(trial.x for trial in last)])
     assert len({trial.seed for trial in last} - {trial.seed for trial in search}) == 10
     assert (best.mean, best.stderr) == pytest.approx((np.mean(values), stats.sem(values)))
-    assert best.interval == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
+    low, high = stats.ttest_1samp(values, 0).confidence_interval()
+    lean = stats.skew(values, bias=False) * (2 * 2.262157**2 + 1) / (6 * 10**0.5) * best.stderr
+    assert best.interval == pytest.approx((low + min(lean, 0), high + max(lean, 0)))
 
 
 def test_the_interval_covers_the_truth():
@@ -51,6 +53,17 @@ def test_the_interval_covers_the_truth():
         best = opt.recommend()
         hits.append(best.interval[0] <= ((best.x - 1) ** 2).sum() <= best.interval[1])
     assert_share(hits, 0.95)
+
+
+def test_the_interval_allows_for_skewed_noise():
+    """Student's interval alone covers the mean of ten exponential runs 90% of the time."""
+    rng, hits = np.random.default_rng(0), []
+    for _ in range(3000):
+        opt = fr.create("equal", fr.Designs([0]), budget=11, confirm=10, direction="maximize")
+        drive(opt, lambda trial: rng.exponential())
+        low, high = opt.recommend().interval
+        hits.append(low <= 1 <= high)
+    assert_share(hits, 0.935)
 
 
 def test_it_ends_early_without_noise_and_extending_goes_on():

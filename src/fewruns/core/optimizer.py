@@ -16,7 +16,7 @@ from fewruns.core.arrays import FloatArray
 from fewruns.core.confirmation import Confirmation, default_confirm, with_choice
 from fewruns.core.cube import Cube
 from fewruns.core.errors import BudgetError, BudgetExhausted, OptionError, TrialError
-from fewruns.core.estimate import Estimate, student_quantile
+from fewruns.core.estimate import Estimate
 from fewruns.core.finite import Finite
 from fewruns.core.ledger import Ledger
 from fewruns.core.observations import Observations
@@ -218,10 +218,9 @@ class Optimizer(ABC):
         """The best point so far, and how sure that is. It does not change what is asked next."""
         estimate, confirmed = self._verdict()
         mean = None if estimate.mean is None else self._sign * estimate.mean + 0.0  # not -0.0
-        interval = None
-        if mean is not None and estimate.stderr is not None:
-            half_width = student_quantile(0.975, estimate.dof) * estimate.stderr
-            interval = (mean - half_width, mean + half_width)
+        interval = estimate.interval()
+        if interval is not None and self._sign < 0:
+            interval = (0.0 - interval[1], 0.0 - interval[0])
         subset = None
         if estimate.subset is not None:
             subset = [self._space.render(np.array([i], float)) for i in estimate.subset]
