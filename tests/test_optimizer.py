@@ -98,6 +98,11 @@ def test_auto_handles_more_designs_than_runs():
     assert len({run["x"] for run in best.history}) == 50
 
 
+def test_recommendations_with_arrays_compare():
+    one, same, other = (fr.minimize(sum, BOX, budget=5, method="es", seed=s) for s in (0, 0, 1))
+    assert one == same != other
+
+
 def test_print_is_a_few_readable_lines():
     opt = fr.create("equal", fr.Designs(["a", "b", "c"]), budget=7, m=2)
     for value in (10.0, 20.0, 90.0, 12.0, 22.0, 92.0, None):

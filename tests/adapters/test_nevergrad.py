@@ -13,8 +13,8 @@ from helpers import SEARCHES
 
 import fewruns as fr
 
-NAMES = [name for name in ng.optimizers.registry if name.startswith("Fewruns")]
-REGISTERED, NAMES = NAMES, [name for name in NAMES if name != "FewrunsSurrogate"]  # as FewrunsAuto
+REGISTERED = [name for name in ng.optimizers.registry if name.startswith("Fewruns")]
+NAMES = [name for name in REGISTERED if name != "FewrunsSurrogate"]  # FewrunsAuto runs it
 SEARCHING = [name for name in NAMES if name != "FewrunsOCBAsb"]
 p = ng.p
 pytestmark = pytest.mark.filterwarnings(

@@ -9,8 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from fewruns.core.lookup import same
 
-@dataclass(frozen=True, kw_only=True)
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Recommendation:
     """The setting to use, and how sure that is. A figure that the data cannot give is None."""
 
@@ -36,8 +38,13 @@ class Recommendation:
     """None while the search goes on, then "budget", "no noise" or "callback"."""
     failed: int
     """The number of failed runs."""
-    history: list[dict[str, Any]] | None = field(default=None, repr=False, compare=False)
+    history: list[dict[str, Any]] | None = field(default=None, repr=False)
     """Every run. Only `minimize` and `maximize` attach it."""
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Recommendation):
+            return NotImplemented
+        return same(vars(self) | {"history": None}, vars(other) | {"history": None})
 
     def __str__(self) -> str:
         rows = {"x": _show(self.x), "mean": self._figures()}

@@ -8,6 +8,7 @@ import numpy as np
 
 from fewruns.core import checks
 from fewruns.core.cube import read_cube
+from fewruns.core.errors import BudgetError
 from fewruns.core.finite import MOST_COMBINATIONS, combinations
 from fewruns.core.optimizer import Optimizer
 from fewruns.core.variables import Designs
@@ -25,8 +26,10 @@ def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
     """Selection for a list, or for variables with few combinations. Otherwise a search."""
     runs = budget if budget is not None and checks.is_whole(budget) else OPEN_ENDED_PLAN
     if isinstance(space, Designs):
-        too_many = budget is not None and runs < len(space.items)
-        return (Shortlist if too_many else SubsetSelection)(space, budget=budget, **arguments)
+        try:
+            return SubsetSelection(space, budget=budget, **arguments)
+        except BudgetError:
+            return Shortlist(space, budget=budget, **arguments)
     cube = read_cube(space)
     size = combinations(cube)
     # One Choice has no neighbours to learn from.

@@ -8,6 +8,8 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from fewruns.core import checks
 from fewruns.core.errors import AllRunsFailed, BudgetError, OptionError
 from fewruns.core.optimizer import Optimizer
@@ -106,7 +108,9 @@ def _run(
                 value = checks.run_value(result)
                 optimizer.tell(trial, value)
                 bar.step(value)
-                stopped = callback is not None and bool(callback(optimizer, trial, value))
+                if callback is not None:  # only True stops it: `file.write` returns a count
+                    reply = callback(optimizer, trial, value)
+                    stopped = reply is True or reply is np.True_
         best, history = optimizer.recommend(), optimizer.history
         if not any(run["state"] == "complete" for run in history):
             cause = repr(last_error) if last_error else "f returned None, NaN or an infinity"
