@@ -85,4 +85,11 @@ def with_choice(estimate: Estimate, answer: Estimate) -> Estimate:
         return estimate
     first = int(estimate.point[0])
     subset = (first, *(i for i in answer.subset if i != first))[: len(answer.subset)]
-    return replace(estimate, subset=subset, pcs=answer.pcs if first in answer.subset else None)
+    kept = first in answer.subset
+    return replace(
+        estimate,
+        subset=subset,
+        pcs=answer.pcs if kept else None,
+        guaranteed=answer.guaranteed and kept,
+        dropped=answer.dropped,
+    )

@@ -12,7 +12,7 @@ from fewruns.core.arrays import FloatArray
 
 @dataclass(frozen=True)
 class Estimate:
-    """`dof` is the degrees of freedom of `stderr`. `subset` holds positions of designs."""
+    """`dof` is the degrees of freedom of `stderr`. `subset` and `dropped` hold positions."""
 
     point: FloatArray
     mean: float | None = None
@@ -22,6 +22,8 @@ class Estimate:
     subset: tuple[int, ...] | None = None
     pcs: float | None = None
     skew: float = 0.0  # of the mean
+    guaranteed: bool | None = None
+    dropped: tuple[int, ...] = ()
 
     def interval(self) -> tuple[float, float] | None:
         """Student's 95% interval, lengthened on the side of a long tail (Cornish and Fisher).

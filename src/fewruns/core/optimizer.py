@@ -60,6 +60,8 @@ class Optimizer(ABC):
         self._confirmation: Confirmation | None = None
         self._unheard: set[int | None] = set()  # pending runs of a confirmation that was given up
         self._stopped_early: str | None = None
+        self._has_stopping_rule = False
+        self._rule_met: str | None = None  # a late result can take this back
 
     # What a method provides. It changes its state in `_asked`, `_told` and `_cancelled` only.
 
@@ -209,6 +211,7 @@ class Optimizer(ABC):
         if runs == 0:
             return
         self._budget += runs
+        self._rule_met = None
         if self._confirm_follows_budget:
             half_left = max(2, (self._budget - self.spent) // 2)
             self._confirm = min(default_confirm(self._budget), half_left)
@@ -221,9 +224,6 @@ class Optimizer(ABC):
         interval = estimate.interval()
         if interval is not None and self._sign < 0:
             interval = (0.0 - interval[1], 0.0 - interval[0])
-        subset = None
-        if estimate.subset is not None:
-            subset = [self._space.render(np.array([i], float)) for i in estimate.subset]
         return Recommendation(
             x=self._space.render(self._coordinates(estimate.point)),
             mean=mean,
@@ -231,8 +231,10 @@ class Optimizer(ABC):
             interval=interval,
             n=estimate.n,
             confirmed=confirmed,
-            subset=subset,
+            subset=None if estimate.subset is None else self._designs(estimate.subset),
             pcs=estimate.pcs,
+            guaranteed=estimate.guaranteed,
+            dropped=self._designs(estimate.dropped),
             method=self._method,
             stop_reason=self._stop_reason(),
             failed=self._ledger.failed,
@@ -240,6 +242,9 @@ class Optimizer(ABC):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._method!r}: spent {self.spent} of {self._budget}>"
+
+    def _designs(self, positions: tuple[int, ...]) -> list[Any]:
+        return [self._space.render(np.array([i], float)) for i in positions]
 
     @classmethod
     def _option_names(cls) -> list[str]:
@@ -269,7 +274,10 @@ class Optimizer(ABC):
         return None if self._budget is None else self._budget - self._confirm
 
     def _stop_reason(self) -> str | None:
-        return self._stopped_early or ("budget" if self._ledger.spent == self._budget else None)
+        spent = self._ledger.spent == self._budget
+        if self._rule_met and (spent or self._stopped_early or not self._confirmation_is_due()):
+            return self._rule_met
+        return self._stopped_early or ("budget" if spent else None)
 
     def _exhausted(self) -> BudgetExhausted:
         return BudgetExhausted(
@@ -337,7 +345,8 @@ class Optimizer(ABC):
     def _confirmation_is_due(self) -> bool:
         if self._budget is None:
             return False
-        return self._budget - self._ledger.spent <= self._confirm - len(self._confirmation or ())
+        owed = self._confirm - len(self._confirmation or ())
+        return owed > 0 if self._rule_met else self._budget - self._ledger.spent <= owed
 
     def _give_up_confirmation(self) -> None:
         """Hand the confirmation's runs to the method, as results that it did not ask for."""

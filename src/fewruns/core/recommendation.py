@@ -32,10 +32,14 @@ class Recommendation:
     """The chosen designs, best first (selection methods)."""
     pcs: float | None
     """The estimated probability that `subset` holds the truly best designs."""
+    guaranteed: bool | None
+    """For "kn++" and "rinott": whether the procedure ran to its end, so its guarantee holds."""
+    dropped: list[Any]
+    """The designs that were given up because all of their runs failed."""
     method: str
     """The method that ran. With "auto", the one that it picked."""
     stop_reason: str | None
-    """None while the search goes on, then "budget", "no noise" or "callback"."""
+    """None while the search goes on, then "budget", "no noise", "callback" or a stopping rule."""
     failed: int
     """The number of failed runs."""
     history: list[dict[str, Any]] | None = field(default=None, repr=False)
@@ -53,6 +57,12 @@ class Recommendation:
         if self.pcs is not None:
             chance = "over 99.9%" if self.pcs > 0.999 else f"{self.pcs:.1%}"
             rows["pcs"] = f"{chance} chance that this choice is right"
+        if self.guaranteed is not None:
+            verdict = "holds" if self.guaranteed else "does not hold: the procedure has not ended"
+            rows["promise"] = f"the guarantee {verdict}"
+        if self.dropped:
+            more = f" and {len(self.dropped) - 5} more" if len(self.dropped) > 5 else ""
+            rows["dropped"] = f"{'; '.join(map(_show, self.dropped[:5]))}{more} (every run failed)"
         state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
         failures = f", {_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"

@@ -91,9 +91,10 @@ def _run(
     show = None if progress is None else checks.flag("progress", progress)
     if callback is not None and not callable(callback):
         raise OptionError(f"callback must be callable, got {checks.brief(callback)}")
-    if optimizer.budget is None and callback is None:
+    if optimizer.budget is None and callback is None and not optimizer._has_stopping_rule:
         raise BudgetError(
-            "nothing would stop a search with budget=None; give a budget or a callback"
+            "nothing would stop a search with budget=None; "
+            "give a budget, a stopping rule or a callback"
         )
 
     last_error, stopped = None, False
