@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import inspect
+import os
 import secrets
 from abc import ABC, abstractmethod
 from dataclasses import replace
@@ -42,6 +43,7 @@ class Optimizer(ABC):
         confirm: int | None,
         confirm_by_default: bool,
         unknown: dict[str, Any],
+        journal: str | os.PathLike[str] | None = None,
     ) -> None:
         for name in unknown:
             checks.one_of(f"{method} option", name, self._option_names())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping
 from typing import Any
 
@@ -49,6 +50,7 @@ class EvolutionStrategy(Search):
         direction: str = "minimize",
         crn: bool = False,
         confirm: int | None = None,
+        journal: str | os.PathLike[str] | None = None,
         mu: int | None = None,
         lam: int | None = None,
         runs_per_generation: int | None = None,
@@ -66,6 +68,7 @@ class EvolutionStrategy(Search):
             direction=direction,
             crn=crn,
             confirm=confirm,
+            journal=journal,
             paper=paper,
             x0=x0,
             unknown=unknown,

@@ -3,6 +3,7 @@ strategy using lookahead"."""
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 import numpy as np
@@ -42,6 +43,7 @@ class PartitionSearch(Search):
         direction: str = "minimize",
         crn: bool = False,
         confirm: int | None = None,
+        journal: str | os.PathLike[str] | None = None,
         intervals: int = 3,
         n0: int | None = None,
         batch: int | None = None,
@@ -57,6 +59,7 @@ class PartitionSearch(Search):
             direction=direction,
             crn=crn,
             confirm=confirm,
+            journal=journal,
             paper=paper,
             unknown=unknown,
         )

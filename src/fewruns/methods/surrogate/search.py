@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ class SurrogateSearch(Search):
         direction: str = "minimize",
         crn: bool = False,
         confirm: int | None = None,
+        journal: str | os.PathLike[str] | None = None,
         x0: Any = None,
         **unknown: Any,
     ) -> None:
@@ -66,6 +68,7 @@ class SurrogateSearch(Search):
             direction=direction,
             crn=crn,
             confirm=confirm,
+            journal=journal,
             paper=False,
             x0=x0,
             unknown=unknown,

@@ -4,6 +4,7 @@ budget requirements"."""
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, ClassVar
@@ -61,6 +62,7 @@ class TaguchiEDA(Search):
         direction: str = "minimize",
         crn: bool = False,
         confirm: int | None = None,
+        journal: str | os.PathLike[str] | None = None,
         shift: float | None = None,
         shrink: float | None = None,
         epsilon: float | None = None,
@@ -77,6 +79,7 @@ class TaguchiEDA(Search):
             direction=direction,
             crn=crn,
             confirm=confirm,
+            journal=journal,
             paper=paper,
             unknown=unknown,
         )
