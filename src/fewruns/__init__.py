@@ -5,6 +5,7 @@ from fewruns.core.errors import (
     BudgetError,
     BudgetExhausted,
     FewrunsError,
+    JournalError,
     OptionError,
     SpaceError,
     TrialError,
@@ -16,6 +17,7 @@ from fewruns.core.variables import Choice, Designs, Float, Int
 from fewruns.methods.create import create, methods
 from fewruns.methods.es import EvolutionStrategy
 from fewruns.methods.partition import PartitionSearch
+from fewruns.methods.reopen import load
 from fewruns.methods.selection import SubsetSelection
 from fewruns.methods.surrogate import SurrogateSearch
 from fewruns.methods.taguchi import TaguchiEDA
@@ -33,6 +35,7 @@ __all__ = [
     "FewrunsError",
     "Float",
     "Int",
+    "JournalError",
     "Optimizer",
     "OptionError",
     "PartitionSearch",
@@ -44,6 +47,7 @@ __all__ = [
     "Trial",
     "TrialError",
     "create",
+    "load",
     "maximize",
     "methods",
     "minimize",

@@ -27,3 +27,7 @@ class BudgetExhausted(FewrunsError):
 
 class AllRunsFailed(FewrunsError):
     """`minimize` or `maximize` ended without one successful run."""
+
+
+class JournalError(FewrunsError):
+    """A journal is damaged, is for another search, or cannot be read or written."""

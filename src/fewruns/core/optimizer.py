@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import copy
+import functools
 import inspect
 import os
 import secrets
+import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +23,8 @@ from fewruns.core.cube import Cube
 from fewruns.core.errors import BudgetError, BudgetExhausted, OptionError, TrialError
 from fewruns.core.estimate import Estimate
 from fewruns.core.finite import Finite
+from fewruns.core.journal.events import Journal
+from fewruns.core.journal.opening import begin_or_resume
 from fewruns.core.ledger import Ledger
 from fewruns.core.observations import Observations
 from fewruns.core.recommendation import Recommendation
@@ -26,10 +32,32 @@ from fewruns.core.seeds import SEED_LIMIT, Seeds
 from fewruns.core.trial import Proposal, Run, Trial, tagged
 
 LARGEST_COST = 1e100  # users return 1e308 as a penalty, and sums of squares must stay finite
+_NO_JOURNAL = nullcontext()
+
+
+def _with_journal(init: Callable[..., None]) -> Callable[..., None]:
+    """Events can be replayed only into a finished optimizer, so this goes around a constructor."""
+
+    @functools.wraps(init)
+    def construct(self: Optimizer, *args: Any, journal: Any = None, **kwargs: Any) -> None:
+        if journal is None:
+            init(self, *args, **kwargs)
+        else:
+            begin_or_resume(self, init, journal, *args, **kwargs)
+
+    return construct
 
 
 class Optimizer(ABC):
-    """A search that the user drives with `ask` and `tell`. Make one with `fewruns.create`."""
+    """A search that the user drives with `ask` and `tell`. Make one with `fewruns.create`.
+
+    Threads can share it. A pickle or a copy is a snapshot, which writes to no journal.
+    """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "__init__" in vars(cls):
+            cls.__init__ = _with_journal(cls.__init__)  # type: ignore[method-assign]
 
     def __init__(
         self,
@@ -43,7 +71,7 @@ class Optimizer(ABC):
         confirm: int | None,
         confirm_by_default: bool,
         unknown: dict[str, Any],
-        journal: str | os.PathLike[str] | None = None,
+        journal: str | os.PathLike[str] | None = None,  # `_with_journal` has taken it
     ) -> None:
         for name in unknown:
             checks.one_of(f"{method} option", name, self._option_names())
@@ -64,6 +92,12 @@ class Optimizer(ABC):
         self._stopped_early: str | None = None
         self._has_stopping_rule = False
         self._rule_met: str | None = None  # a late result can take this back
+
+        self._journal: Journal | None = None
+        self._unclaimed: dict[int, None] = {}  # pending at a resume, and not yet offered again
+        if not hasattr(self, "_lock"):  # a journal builds anew, while other threads may be waiting
+            self._lock = threading.RLock()
+            self._writers: set[int] = set()  # the threads that have changed the search
 
     # What a method provides. It changes its state in `_asked`, `_told` and `_cancelled` only.
 
@@ -86,6 +120,10 @@ class Optimizer(ABC):
     @abstractmethod
     def _answer(self) -> Estimate:
         """The best point, judged by the results so far."""
+
+    def _settled_options(self) -> dict[str, Any]:
+        """The values picked for options left at None, so that a journal outlives the picking."""
+        return {}
 
     @property
     def method(self) -> str:
@@ -120,17 +158,14 @@ class Optimizer(ABC):
     @property
     def done(self) -> bool:
         """Whether `ask` has nothing more to give. Trials may still be pending."""
-        return self._stop_reason() is not None
+        with self._lock:
+            return not self._unclaimed and self._stop_reason() is not None
 
     @property
     def pending(self) -> list[Trial]:
         """The trials that have been asked for and not yet told, oldest first."""
-        trials = []
-        for trial_id, run in self._ledger.pending.items():
-            assert run.seed is not None
-            x = self._space.render(self._ledger.entries[trial_id].coordinates)
-            trials.append(Trial(trial_id, x, run.seed, copy.deepcopy(run.tag)))
-        return trials
+        with self._lock:
+            return [self._pending_trial(trial_id) for trial_id in self._ledger.pending]
 
     @property
     def history(self) -> list[dict[str, Any]]:
@@ -138,50 +173,69 @@ class Optimizer(ABC):
 
         The state is "pending", "complete" or "failed". Results from `add` have no id or seed.
         """
-        render = self._space.render
-        return [
-            dict(id=e.id, x=render(e.coordinates), seed=e.seed, value=e.value, state=e.state)
-            for e in self._ledger.entries.values()
-        ]
+        with self._lock:
+            render = self._space.render
+            return [
+                dict(id=e.id, x=render(e.coordinates), seed=e.seed, value=e.value, state=e.state)
+                for e in self._ledger.entries.values()
+            ]
 
     def ask(self, id: int | None = None) -> Trial:
         """The next run to make, charged to the budget. It never waits for pending trials.
 
+        A search that was resumed from a journal first offers its pending trials again, uncharged.
         `id` is for callers that number trials themselves. Raises `BudgetExhausted` once `done`.
         """
-        if self.done:
-            raise self._exhausted()
-        trial_id = self._ledger.next_id if id is None else self._ledger.unused_id(id)
-        if self._confirmation_is_due():
-            point = self._confirmation.point if self._confirmation else self._safe_answer().point
-            tag, seed = {"confirm": 1}, self._seeds.fresh(trial_id)
-        else:
-            point, tag, stream = self._propose(self._seeds.generator(trial_id))
-            seed = self._seeds.shared(stream) if self._crn else self._seeds.fresh(trial_id)
-        coordinates = self._coordinates(point)
-        tag.update(self._space.label(coordinates))
-        self._open(trial_id, coordinates, seed, tag)
-        return Trial(trial_id, self._space.render(coordinates), seed, tag.copy())
+        with self._lock, self._turn():
+            if self._unclaimed and (id is None or (checks.is_whole(id) and id in self._unclaimed)):
+                trial_id = next(iter(self._unclaimed)) if id is None else int(id)
+                del self._unclaimed[trial_id]
+                return self._pending_trial(trial_id)
+            if self._stop_reason() is not None:
+                raise self._exhausted()
+            trial_id = self._ledger.next_id if id is None else self._ledger.unused_id(id)
+            if self._confirmation_is_due():
+                point = (self._confirmation or self._safe_answer()).point
+                tag, seed = {"confirm": 1}, self._seeds.fresh(trial_id)
+            else:
+                point, tag, stream = self._propose(self._seeds.generator(trial_id))
+                seed = self._seeds.shared(stream) if self._crn else self._seeds.fresh(trial_id)
+            coordinates = self._coordinates(point)
+            tag.update(self._space.label(coordinates))
+            self._open(trial_id, coordinates, seed, tag)
+            return Trial(trial_id, self._space.render(coordinates), seed, tag.copy())
 
     def tell(self, trial: Trial | int, value: float | None, *, x: Any = None) -> None:
         """Record the result of a pending trial. None, NaN and ±inf mean that the run failed.
 
         `x` is the point that was really run, if it differs. An error changes nothing.
+        With a journal, the result is on the disk when this returns.
         """
-        trial_id = self._ledger.pending_id(trial)
-        value = checks.run_value(value)
-        entry = self._ledger.entries[trial_id]
-        moved = None if x is None else self._space.read(x, self._ledger.pending[trial_id].tag)
-        run = self._ledger.close(trial_id, value)
-        if moved is not None and not np.array_equal(moved, entry.coordinates):
-            entry.coordinates = moved
-            self._release(run)
-            run = self._run(None, moved, run.seed, None)
-        self._learn(run, value)
+        with self._lock, self._turn():
+            trial_id = self._ledger.pending_id(trial)
+            value = checks.run_value(value)
+            entry = self._ledger.entries[trial_id]
+            moved = None if x is None else self._space.read(x, self._ledger.pending[trial_id].tag)
+            if moved is not None and np.array_equal(moved, entry.coordinates):
+                moved = None
+            if self._journal is not None:
+                self._journal.told(trial_id, value, moved)
+            self._unclaimed.pop(trial_id, None)
+            run = self._ledger.close(trial_id, value)
+            if moved is not None:
+                entry.coordinates = moved
+                self._release(run)
+                run = self._run(None, moved, run.seed, None)
+            self._learn(run, value)
 
     def cancel(self, trial: Trial | int) -> None:
         """Withdraw a pending trial, and refund its run."""
-        self._release(self._ledger.withdraw(self._ledger.pending_id(trial)))
+        with self._lock, self._turn():
+            trial_id = self._ledger.pending_id(trial)
+            if self._journal is not None:
+                self._journal.cancelled(trial_id)
+            self._unclaimed.pop(trial_id, None)
+            self._release(self._ledger.withdraw(trial_id))
 
     def restore(self, trial: Trial) -> None:
         """Record a trial that was asked for elsewhere or earlier, as pending and charged.
@@ -191,36 +245,48 @@ class Optimizer(ABC):
         """
         if not isinstance(trial, Trial):
             raise TrialError(f"restore takes a Trial, got {checks.brief(trial)}")
-        trial_id = self._ledger.unused_id(trial.id)
-        if not checks.is_whole(trial.seed) or not 0 <= trial.seed < SEED_LIMIT:
-            raise TrialError(f"a trial's seed must be from 0 to 2**31 - 1, got {trial.seed!r}")
-        coordinates = self._space.read(trial.x, trial.tag)
-        if self.remaining == 0:
-            raise self._exhausted()
-        self._open(trial_id, coordinates, int(trial.seed), copy.deepcopy(trial.tag))
+        with self._lock, self._turn():
+            trial_id = self._ledger.unused_id(trial.id)
+            if not checks.is_whole(trial.seed) or not 0 <= trial.seed < SEED_LIMIT:
+                raise TrialError(f"a trial's seed must be from 0 to 2**31 - 1, got {trial.seed!r}")
+            coordinates = self._space.read(trial.x, trial.tag)
+            if self.remaining == 0:
+                raise self._exhausted()
+            self._open(trial_id, coordinates, int(trial.seed), copy.deepcopy(trial.tag))
 
     def add(self, x: Any, value: float | None) -> None:
         """Record a result that was not asked for, such as a warm start. It is not charged."""
-        coordinates, value = self._space.read(x), checks.run_value(value)
-        self._ledger.add(coordinates, value)
-        self._learn(self._run(None, coordinates, None, None), value)
+        with self._lock, self._turn():
+            coordinates, value = self._space.read(x), checks.run_value(value)
+            if self._journal is None or self._journal.added(coordinates, value):
+                self._ledger.add(coordinates, value)
+                self._learn(self._run(None, coordinates, None, None), value)
 
     def extend(self, runs: int) -> None:
         """Raise the budget, so that the search goes on. Its answer is confirmed anew."""
         runs = checks.whole("runs", runs, 0, BudgetError)
-        if self._budget is None:
-            raise BudgetError("an open-ended search (budget=None) has no budget to extend")
-        if runs == 0:
-            return
-        self._budget += runs
-        self._rule_met = None
-        if self._confirm_follows_budget:
-            half_left = max(2, (self._budget - self.spent) // 2)
-            self._confirm = min(default_confirm(self._budget), half_left)
-        self._give_up_confirmation()
+        with self._lock, self._turn():
+            if self._budget is None:
+                raise BudgetError("an open-ended search (budget=None) has no budget to extend")
+            self._raise_budget(self._budget + runs)
 
     def recommend(self) -> Recommendation:
         """The best point so far, and how sure that is. It does not change what is asked next."""
+        with self._lock:
+            return self._recommendation()
+
+    def __getstate__(self) -> dict[str, Any]:
+        with self._lock:
+            state = vars(self) | {"_journal": None}
+            del state["_lock"], state["_writers"]
+            if self._writers - {threading.get_ident()}:  # pickling goes on outside the lock
+                state = copy.deepcopy(state, {id(self): self, id(self._space): self._space})
+            return state
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _lock=threading.RLock(), _writers=set())
+
+    def _recommendation(self) -> Recommendation:
         estimate, confirmed = self._verdict()
         mean = None if estimate.mean is None else self._sign * estimate.mean + 0.0  # not -0.0
         interval = estimate.interval()
@@ -238,12 +304,35 @@ class Optimizer(ABC):
             guaranteed=estimate.guaranteed,
             dropped=self._designs(estimate.dropped),
             method=self._method,
-            stop_reason=self._stop_reason(),
+            stop_reason=None if self._unclaimed else self._stop_reason(),
             failed=self._ledger.failed,
         )
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self._method!r}: spent {self.spent} of {self._budget}>"
+
+    def _turn(self) -> AbstractContextManager[None]:
+        """Goes around each event, inside the lock."""
+        self._writers.add(threading.get_ident())
+        return _NO_JOURNAL if self._journal is None else self._journal.turn()
+
+    def _pending_trial(self, trial_id: int) -> Trial:
+        run = self._ledger.pending[trial_id]
+        assert run.seed is not None
+        x = self._space.render(self._ledger.entries[trial_id].coordinates)
+        return Trial(trial_id, x, run.seed, copy.deepcopy(run.tag))
+
+    def _raise_budget(self, budget: int) -> None:
+        """The "extended" event."""
+        if self._budget is None or budget <= self._budget:
+            return
+        if self._journal is not None:
+            self._journal.extended(budget)
+        self._budget, self._rule_met = budget, None
+        if self._confirm_follows_budget:
+            half_left = max(2, (budget - self.spent) // 2)
+            self._confirm = min(default_confirm(budget), half_left)
+        self._give_up_confirmation()
 
     def _designs(self, positions: tuple[int, ...]) -> list[Any]:
         return [self._space.render(np.array([i], float)) for i in positions]
@@ -299,6 +388,8 @@ class Optimizer(ABC):
 
     def _open(self, trial_id: int, coordinates: FloatArray, seed: int, tag: Any) -> None:
         """The "asked" event, the same for a new trial and a restored one."""
+        if self._journal is not None:
+            self._journal.asked(trial_id, coordinates, seed, tag)
         run = self._run(trial_id, coordinates, seed, tag)
         confirms = self._confirmation_is_due() and tagged(tag, "confirm")
         self._ledger.open(trial_id, run, coordinates)
@@ -321,7 +412,7 @@ class Optimizer(ABC):
             confirmation.told.append(run)
             if confirmation.keeps_failing():
                 self._give_up_confirmation()
-            elif not self.done and confirmation.shows_no_noise(self._observations):
+            elif not self._stop_reason() and confirmation.shows_no_noise(self._observations):
                 self._stopped_early = "no noise"
         elif run.id in self._unheard:
             self._unheard.remove(run.id)

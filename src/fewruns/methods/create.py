@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from typing import Any
 
 from fewruns.core import checks
 from fewruns.core.errors import OptionError
 from fewruns.core.optimizer import Optimizer
 from fewruns.methods.auto import auto
+from fewruns.methods.reopen import auto_with_journal
 from fewruns.methods.table import METHODS
 
 
@@ -25,6 +27,7 @@ def create(
     direction: str = "minimize",
     crn: bool = False,
     confirm: int | None = None,
+    journal: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Optimizer:
     """An optimizer for an `ask`/`tell` loop.
@@ -39,6 +42,8 @@ def create(
         crn: Give the trials that are compared the same seed (common random numbers).
         confirm: How many of the last runs repeat the recommendation on fresh seeds. By default
             min(10, budget // 20) for a search with a budget of 60 or more, and otherwise 0.
+        journal: A file that records every event. If it holds this search already, the search
+            resumes, and its pending trials are offered again first. A larger budget extends it.
         options: The method's own, as listed by its class.
 
     >>> import fewruns as fr
@@ -52,7 +57,11 @@ def create(
     checks.one_of("method", method, methods())
     if method != "auto" and METHODS[method].finite and options.get("rule", method) != method:
         raise OptionError(f"method {method!r} contradicts rule={options['rule']!r}")
-    build = auto if method == "auto" else METHODS[method].build
-    return build(
-        space, budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm, **options
+    common: dict[str, Any] = dict(
+        budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm
     )
+    if method != "auto":
+        return METHODS[method].build(space, journal=journal, **common, **options)
+    if journal is not None:
+        return auto_with_journal(space, journal, common, options)
+    return auto(space, **common, **options)

@@ -100,6 +100,9 @@ class EvolutionStrategy(Search):
         if self._runs < lam:
             raise OptionError(f"runs_per_generation must be at least lam={lam}, got {runs}")
 
+    def _settled_options(self) -> dict[str, Any]:
+        return {"mu": self._mu, "lam": self._lam}
+
     def _read_sigmas(self, sigma0: Any) -> FloatArray:
         if sigma0 is None:
             return np.full(self._cube.dimension, DEFAULT_SIGMA)

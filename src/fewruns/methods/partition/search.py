@@ -74,7 +74,8 @@ class PartitionSearch(Search):
             else RevisitingPolicy(self._cube, self._grid, lookahead, self._crn)
         )
         default_n0 = max(self._planned_runs() // 5, 4)
-        self._decide_at = default_n0 if n0 is None else checks.whole("n0", n0, 1)
+        self._n0 = default_n0 if n0 is None else checks.whole("n0", n0, 1)
+        self._decide_at = self._n0
         self._round = 0
         self._asked_in_round = 0
 
@@ -84,8 +85,12 @@ class PartitionSearch(Search):
 
         A dict for a dict of variables, and otherwise a list. A `Choice` gives its value twice.
         """
-        estimate, _ = self._verdict()
+        with self._lock:
+            estimate, _ = self._verdict()
         return self._grid.box(self._grid.cells(estimate.point[None])[0])
+
+    def _settled_options(self) -> dict[str, Any]:
+        return {"n0": self._n0}
 
     def _propose(self, rng: np.random.Generator) -> Proposal:
         point = self._policy.draw(rng, self._asked_in_round)

@@ -86,13 +86,17 @@ class TaguchiEDA(Search):
         self._arrays = self._default_arrays() if arrays is None else _read_arrays(arrays)
         defaults = self.PUBLISHED[0] if paper else self._default_settings()
         given = {"shift": shift, "shrink": shrink, "epsilon": epsilon, "radius": radius}
-        shift, shrink, self._epsilon, self._radius = (
-            defaults[name] if value is None else checks.fraction(name, value)
+        self._settings = {
+            name: defaults[name] if value is None else checks.fraction(name, value)
             for name, value in given.items()
-        )
+        }
+        shift, shrink, self._epsilon, self._radius = self._settings.values()
         self._widest_radius = self._radius
         self._model = UniformModel(self._cube, shift, shrink, self._paper)
         self._phase: Experiment | Challenge = self._experiment(0)
+
+    def _settled_options(self) -> dict[str, Any]:
+        return {"arrays": self._arrays, **self._settings}
 
     def _default_arrays(self) -> tuple[int, ...]:
         full = min(self._cube.dimension + 1, MOST_ROWS)
