@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from array import array
 
 import numpy as np
 
+from fewruns.allocation.beliefs import LEAST_VARIANCE, PLAIN, Beliefs, Pairs, Prior, Stance, filled
 from fewruns.allocation.rules import Rule
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.core.arrays import BoolArray, FloatArray, IntArray
 from fewruns.core.trial import Run
 from fewruns.stats.groups import Groups, PairedFit, fit_paired, group
 
@@ -19,15 +21,18 @@ class Race:
     """Counts the runs of each design, keeps their moments, and puts them to a rule.
 
     With `paired`, the j-th replications of all designs share a seed. The rule sees new results
-    `batch` at a time.
+    `batch` at a time. A `prior` enters the moments as if it were earlier runs.
     """
 
-    def __init__(self, size: int, *, paired: bool, batch: int = 1) -> None:
+    def __init__(
+        self, size: int, *, paired: bool, batch: int = 1, prior: Prior | None = None
+    ) -> None:
         self.size = size
         self.measured = 0  # designs with a result
-        self._paired, self._batch = paired, batch
+        self._paired, self._batch, self._prior = paired, batch, prior
         capacity = max(size, 16)
         self._attempts = np.zeros(capacity, np.intp)
+        self._counts = np.zeros(capacity, np.intp)
         self._means = np.full(capacity, np.nan)
         self._variances = np.full(capacity, np.nan)
         self._moments: dict[int, tuple[int, float, float]] = {}
@@ -37,21 +42,34 @@ class Race:
         self._refunded: dict[int, set[int]] = {}
         self._designs, self._seeds, self._costs = array("q"), array("q"), array("d")
         self._absorbed = 0
-        self._paired_means: FloatArray | None = None
+        self._fit: PairedFit | None = None
 
     @property
     def attempts(self) -> IntArray:
         """Each design's runs: pending, failed or complete."""
         return self._attempts[: self.size]
 
-    def has_result(self) -> np.ndarray:
+    @property
+    def counts(self) -> IntArray:
+        """Each design's results that are in its moments."""
+        return self._counts[: self.size]
+
+    @property
+    def repeated(self) -> bool:
+        return self._absorbed > self.measured
+
+    def constant(self) -> BoolArray:
+        """Which designs have repeated runs that all agree."""
+        return self._variances[: self.size] == 0
+
+    def has_result(self) -> BoolArray:
         return ~np.isnan(self._means[: self.size])
 
     def enter(self) -> int:
         """Add a design, and return its index."""
         if self.size == len(self._attempts):
             self._attempts, self._issued = _doubled(self._attempts, 0), _doubled(self._issued, 0)
-            self._means = _doubled(self._means, np.nan)
+            self._counts, self._means = _doubled(self._counts, 0), _doubled(self._means, np.nan)
             self._variances = _doubled(self._variances, np.nan)
         self.size += 1
         return self.size - 1
@@ -75,6 +93,10 @@ class Race:
         entry = self._pending.get(run.id)
         return entry[0] if entry else None
 
+    def replication_of(self, run: Run) -> int:
+        """The replication of a pending run, and -1 for a result that was not asked for."""
+        return self._pending.get(run.id, (0, -1))[1]
+
     def cancelled(self, run: Run) -> None:
         design, replication = self._pending.pop(run.id)
         self._refunded.setdefault(design, set()).add(replication)
@@ -97,15 +119,42 @@ class Race:
         live: slice | IntArray = slice(self.size)
         if self.measured < self.size:
             live = self.has_result().nonzero()[0]
-        means = self._means[live]
-        if self._paired:
-            if self._paired_means is None or len(self._paired_means) < self.size:
-                self._paired_means = self._fit_paired(self._absorbed).means
-            means = self._paired_means[live]
-        choice = rule(self._attempts[live], means, self._variances[live], m, rng)
+        means, variances = self._estimates()
+        means, counts = means[live], self._attempts[live]
+        if self._prior:
+            counts = counts + self._prior.eta  # type: ignore[assignment]
+        choice = rule(counts, means, variances[live], m, rng)
         if self._paired:
             choice = _keep_paired(choice, self._issued[live], means, m)
         return choice if isinstance(live, slice) else int(live[choice])
+
+    def beliefs(self, stance: Stance, *, planned: bool = False, fresh: bool = False) -> Beliefs:
+        """For all designs, with a mean of NaN where there is no result.
+
+        `planned` also counts pending and failed runs, as a rule does. `fresh` includes the
+        results that wait for their batch to fill.
+        """
+        if fresh and self._absorbed < len(self._costs):
+            caught_up = copy.deepcopy(self)
+            caught_up._absorb()
+            return caught_up.beliefs(stance)
+        means, variances = (column[: self.size] for column in self._estimates())
+        counts = np.maximum(self.attempts if planned else self.counts, 1)
+        if not variances.min() > LEAST_VARIANCE:
+            unknown = planned or not self.repeated
+            spread = float(np.nanvar(means)) if unknown and self.measured else 0.0
+            variances = filled(counts, variances, fallback=spread)
+        return Beliefs(
+            counts + self._prior.eta if self._prior else counts, means, variances, stance
+        )
+
+    def in_step(self, design: int, pairs: Pairs) -> int:
+        """`design`, unless it is alone on its seeds: then the nearest that it is compared with."""
+        a, b = pairs
+        rivals = np.concatenate([b[a == design], a[b == design]])
+        if not self._paired or (self._issued[rivals] >= self._issued[design]).any():
+            return design
+        return int(rivals[np.abs(self._means[rivals] - self._means[design]).argmin()])
 
     def groups(self) -> Groups:
         """Each design's own results."""
@@ -118,25 +167,38 @@ class Race:
         """The designs with a result, best first. Of two equal means, the surer comes first."""
         if self._paired:
             means = self.paired_fit().means
+        elif self._absorbed < len(self._costs):
+            means = self.beliefs(PLAIN, fresh=True).means
         else:
-            means = self._means if self._absorbed == len(self._costs) else self.groups().means
+            means = self._means
         live = self.has_result().nonzero()[0]
-        counts = np.array([self._moments[design][0] for design in live.tolist()])
-        return live[np.lexsort((-counts, means[live]))]
+        return live[np.lexsort((-self._counts[live], means[live]))]
+
+    def _estimates(self) -> tuple[FloatArray, FloatArray]:
+        """Means and variances. When paired, the seeds' luck is taken out of both."""
+        if not self._paired:
+            return self._means, self._variances
+        if self._fit is None or len(self._fit.means) < self.size:
+            self._fit = self._fit_paired(self._absorbed)
+        means = np.where(self.has_result(), self._fit.means, np.nan)
+        return means, np.full(self.size, self._fit.variance if self._fit.dof else np.nan)
 
     def _absorb(self) -> None:
+        prior = self._prior
+        weight, dofs = (prior.eta, 2 * prior.alpha) if prior else (0, -1)
         for row in range(self._absorbed, len(self._costs)):  # Welford's update
             design, cost = self._designs[row], self._costs[row]
-            count, mean, squares = self._moments.get(design, (0, cost, 0.0))
+            first = (0, prior.mean, 2 * prior.beta) if prior else (0, cost, 0.0)
+            count, mean, squares = self._moments.get(design, first)
             count, deviation = count + 1, cost - mean
-            mean += deviation / count
+            mean += deviation / (count + weight)
             squares += deviation * (cost - mean)
             self._moments[design] = count, mean, squares
-            self._means[design] = mean
-            if count > 1:
-                self._variances[design] = squares / (count - 1)
+            self._counts[design], self._means[design] = count, mean
+            if count + dofs > 0:
+                self._variances[design] = squares / (count + dofs)
         self.measured, self._absorbed = len(self._moments), len(self._costs)
-        self._paired_means = None
+        self._fit = None
 
     def _fit_paired(self, rows: int) -> PairedFit:
         designs, seeds = (

@@ -7,10 +7,12 @@ that keeps failing. A variance is NaN until its design has two results. Lower me
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
+from fewruns.allocation import information, lookahead, ratios
 from fewruns.core.arrays import FloatArray, IntArray
 
 Rule = Callable[[IntArray, FloatArray, FloatArray, int, Generator], int]
@@ -38,4 +40,35 @@ def ocba_sb(
     return int(nearest[int(rng.random() * len(nearest))])
 
 
-RULES: dict[str, Rule] = {"ocba-sb": ocba_sb, "equal": equal}
+RULES: dict[str, Rule] = {
+    "ocba-sb": ocba_sb,
+    "equal": equal,
+    "ocba-m": ratios.ocba_m,
+    "ocba-m+": ratios.ocba_m_plus,
+}
+"""The rules for the best m designs."""
+
+ONE_BEST: dict[str, Rule] = {"ocba": ratios.ocba, "ccy": ratios.ccy, "greedy": lookahead.greedy}
+
+STUDENT: dict[str, Callable[..., int]] = {
+    "ocba-pcs": lookahead.ocba_pcs,
+    "ocba-pgs": lookahead.ocba_pgs,
+    "ocba-ll": lookahead.ocba_ll,
+    "vip-01": partial(information.vip, linear=False),
+    "vip-ll": partial(information.vip, linear=True),
+    "vip-01-1": partial(information.vip_one_run, linear=False),
+    "vip-ll-1": partial(information.vip_one_run, linear=True),
+}
+"""The rules for one best design that also take a `Stance`."""
+
+COMPARING = ("ocba-rank", "ocba-pairs")
+"""These put a set of comparisons to `lookahead.most_useful`."""
+
+RULE_NAMES = (*RULES, *ONE_BEST, *STUDENT, *COMPARING)
+
+
+def usual_n0(name: str) -> int:
+    """The first runs of each design, as in the rule's paper."""
+    if name in ("ocba-sb", "equal"):
+        return 1
+    return 6 if name in STUDENT or name in COMPARING else 10

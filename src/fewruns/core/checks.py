@@ -13,6 +13,8 @@ import numpy as np
 
 from fewruns.core.errors import FewrunsError, OptionError, TrialError
 
+LARGEST = 1e100  # an option of this size can still be squared
+
 _shortener = reprlib.Repr()
 _shortener.maxother = _shortener.maxstring = 80
 brief = _shortener.repr
@@ -42,6 +44,19 @@ def whole(name: str, value: Any, least: int, error: type[FewrunsError] = OptionE
 def fraction(name: str, value: Any) -> float:
     if not is_number(value) or not 0 <= value <= 1:
         raise OptionError(f"{name} must be a number from 0 to 1, got {brief(value)}")
+    return float(value)
+
+
+def probability(name: str, value: Any) -> float:
+    if not is_number(value) or not 0 < value < 1:
+        raise OptionError(f"{name} must lie between 0 and 1, such as 0.99, got {brief(value)}")
+    return float(value)
+
+
+def positive(name: str, value: Any, or_zero: bool = False) -> float:
+    if not is_number(value) or not (1 / LARGEST <= value <= LARGEST or (or_zero and value == 0)):
+        kind = "zero or a positive number" if or_zero else "a positive number"
+        raise OptionError(f"{name} must be {kind} (1e-100 to 1e100), got {brief(value)}")
     return float(value)
 
 

@@ -6,11 +6,11 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from fewruns.allocation.rules import RULES
+from fewruns.allocation.rules import RULE_NAMES
 from fewruns.core.optimizer import Optimizer
 from fewruns.methods.es import EvolutionStrategy
 from fewruns.methods.partition import PartitionSearch
-from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.selection import KNPlusPlus, Rinott, SubsetSelection
 from fewruns.methods.surrogate import SurrogateSearch
 from fewruns.methods.taguchi import TaguchiEDA
 
@@ -23,7 +23,9 @@ class Method(NamedTuple):
 
 
 METHODS: dict[str, Method] = {
-    **{rule: Method(partial(SubsetSelection, rule=rule), finite=True) for rule in RULES},
+    **{rule: Method(partial(SubsetSelection, rule=rule), finite=True) for rule in RULE_NAMES},
+    "kn++": Method(KNPlusPlus, finite=True),
+    "rinott": Method(Rinott, finite=True),
     "surrogate": Method(SurrogateSearch, finite=False),
     "es": Method(EvolutionStrategy, finite=False),
     "taguchi-eda": Method(TaguchiEDA, finite=False),
