@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import inspect
+import os
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from fewruns.core import checks
 from fewruns.core.errors import AllRunsFailed, BudgetError, OptionError
-from fewruns.core.optimizer import Optimizer
 from fewruns.core.recommendation import Recommendation
-from fewruns.core.trial import Trial
 from fewruns.methods.create import create
+from fewruns.run.dispatch import Callback, Dispatch
 from fewruns.run.progress import Progress
-
-Callback = Callable[[Optimizer, Trial, float | None], object]
-Catch = type[BaseException] | tuple[type[BaseException], ...]
+from fewruns.run.runners.choose import choose_runner
+from fewruns.run.simulator import Catch, Simulator
 
 
 def minimize(
@@ -30,6 +26,10 @@ def minimize(
     method: str = "auto",
     seed: int | None = None,
     progress: bool | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    timeout: float | None = None,
     catch: Catch = (),
     callback: Callback | None = None,
     **options: Any,
@@ -40,10 +40,17 @@ def minimize(
         f: The simulator. It is called as `f(x)`, or as `f(x, seed=trial.seed)` if it has a
             parameter named `seed`. It returns a number, or None, NaN or ±inf for a failed run.
         progress: Whether to show a progress bar. By default, only in a terminal or a notebook.
+        workers: How many runs to make at once, each in a process of its own. By default one,
+            in this process, or as many as `executor` has workers.
+        executor: A `concurrent.futures.Executor` or a Dask `Client` to make the runs on.
+        journal: A file that records the search, so that the same call resumes it after a crash.
+        timeout: The seconds after which a run counts as failed. Without `executor`, it puts
+            `f` in a worker process, so that the run can be killed.
         catch: Exceptions from `f` that count as a failed run. Any other propagates, as Ctrl-C
-            does, with the search attached as `.optimizer` and the interrupted trial pending.
+            does, with the search attached as `.optimizer` and the interrupted trials pending.
         callback: Called as `callback(optimizer, trial, value)` after each run, where `value` is
-            None for a failed one. It stops the search by returning True.
+            None for a failed one. It stops the search by returning True, once the runs in
+            flight have ended.
 
     The other arguments, such as `crn` and a method's options, are those of `create`.
 
@@ -52,9 +59,22 @@ def minimize(
     >>> print(best.x.round(2))
     [2.]
     """
-    _refuse_other_direction("minimize", options)
-    optimizer = create(method, space, budget=budget, seed=seed, direction="minimize", **options)
-    return _run(optimizer, f, progress, catch, callback)
+    return _run(
+        "minimize",
+        f,
+        space,
+        budget=budget,
+        method=method,
+        seed=seed,
+        progress=progress,
+        workers=workers,
+        executor=executor,
+        journal=journal,
+        timeout=timeout,
+        catch=catch,
+        callback=callback,
+        **options,
+    )
 
 
 def maximize(
@@ -65,55 +85,71 @@ def maximize(
     method: str = "auto",
     seed: int | None = None,
     progress: bool | None = None,
+    workers: int | None = None,
+    executor: Any = None,
+    journal: str | os.PathLike[str] | None = None,
+    timeout: float | None = None,
     catch: Catch = (),
     callback: Callback | None = None,
     **options: Any,
 ) -> Recommendation:
     """Find the setting with the highest mean of `f`. The arguments are those of `minimize`."""
-    _refuse_other_direction("maximize", options)
-    optimizer = create(method, space, budget=budget, seed=seed, direction="maximize", **options)
-    return _run(optimizer, f, progress, catch, callback)
-
-
-def _refuse_other_direction(direction: str, options: dict[str, Any]) -> None:
-    if (given := options.pop("direction", direction)) != direction:
-        raise OptionError(f"{direction}() sets the direction itself, got direction={given!r}")
+    return _run(
+        "maximize",
+        f,
+        space,
+        budget=budget,
+        method=method,
+        seed=seed,
+        progress=progress,
+        workers=workers,
+        executor=executor,
+        journal=journal,
+        timeout=timeout,
+        catch=catch,
+        callback=callback,
+        **options,
+    )
 
 
 def _run(
-    optimizer: Optimizer,
+    direction: str,
     f: Callable[..., Any],
+    space: Any,
+    /,
+    *,
+    method: str,
+    journal: str | os.PathLike[str] | None,
     progress: bool | None,
+    workers: int | None,
+    executor: Any,
+    timeout: float | None,
     catch: Catch,
     callback: Callback | None,
+    **arguments: Any,
 ) -> Recommendation:
-    simulate, caught = _simulator(f), _exception_types(catch)
+    # Everything is checked before `create`, which may begin a journal.
+    if (given := arguments.setdefault("direction", direction)) != direction:
+        raise OptionError(f"{direction}() sets the direction itself, got direction={given!r}")
+    runner = choose_runner(Simulator(f, catch), workers, executor, timeout)
     show = None if progress is None else checks.flag("progress", progress)
     if callback is not None and not callable(callback):
         raise OptionError(f"callback must be callable, got {checks.brief(callback)}")
-    if optimizer.budget is None and callback is None and not optimizer._has_stopping_rule:
+    open_ended = arguments["budget"] is None and callback is None
+    if open_ended and not create(method, space, **arguments)._has_stopping_rule:
         raise BudgetError(
             "nothing would stop a search with budget=None; "
             "give a budget, a stopping rule or a callback"
         )
 
-    last_error, stopped = None, False
+    optimizer = create(method, space, journal=journal, **arguments)
     try:
-        with closing(Progress(optimizer, show)) as bar:
-            while not (optimizer.done or stopped):
-                trial = optimizer.ask()
-                try:
-                    result = simulate(trial)
-                except caught as error:
-                    result, last_error = None, error
-                value = checks.run_value(result)
-                optimizer.tell(trial, value)
-                bar.step(value)
-                if callback is not None:  # only True stops it: `file.write` returns a count
-                    reply = callback(optimizer, trial, value)
-                    stopped = reply is True or reply is np.True_
+        with closing(Progress(optimizer, show)) as bar, closing(runner):
+            dispatch = Dispatch(optimizer, runner, bar, callback)
+            dispatch.run()
         best, history = optimizer.recommend(), optimizer.history
-        if not any(run["state"] == "complete" for run in history):
+        if best.failed and not any(run["state"] == "complete" for run in history):
+            last_error = dispatch.last_error
             cause = repr(last_error) if last_error else "f returned None, NaN or an infinity"
             raise AllRunsFailed(f"all {best.failed} runs failed: {cause}") from last_error
     except BaseException as error:
@@ -121,24 +157,3 @@ def _run(
             error.optimizer = optimizer  # type: ignore[attr-defined]
         raise
     return replace(best, history=history, stop_reason=best.stop_reason or "callback")
-
-
-def _simulator(f: Callable[..., Any]) -> Callable[[Trial], Any]:
-    if not callable(f):
-        raise OptionError(f"f must be callable, got {checks.brief(f)}")
-    try:
-        parameter = inspect.signature(f).parameters.get("seed")
-    except (TypeError, ValueError):  # some compiled functions have no signature
-        parameter = None
-    if parameter is None:
-        return lambda trial: f(trial.x)
-    if parameter.kind is parameter.POSITIONAL_ONLY:
-        return lambda trial: f(trial.x, trial.seed)
-    return lambda trial: f(trial.x, seed=trial.seed)
-
-
-def _exception_types(catch: Any) -> tuple[type[BaseException], ...]:
-    types = tuple(catch) if isinstance(catch, list | tuple) else (catch,)
-    if not all(isinstance(kind, type) and issubclass(kind, BaseException) for kind in types):
-        raise OptionError(f"catch must list exception classes, got {checks.brief(catch)}")
-    return types

@@ -25,7 +25,14 @@ class Progress:
             from tqdm.auto import tqdm
 
             hide = None if show is None else False
-            bar = tqdm(total=optimizer.budget, desc=optimizer.method, unit="run", disable=hide)
+            told = optimizer.spent - len(optimizer.pending)  # before a resume
+            bar = tqdm(
+                total=optimizer.budget,
+                initial=told,
+                desc=optimizer.method,
+                unit="run",
+                disable=hide,
+            )
             self._bar = None if bar.disable else bar
 
     def step(self, value: float | None) -> None:

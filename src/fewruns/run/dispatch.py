@@ -1,0 +1,86 @@
+"""Keeping a runner full of trials, and telling the results as they come."""
+
+from __future__ import annotations
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from fewruns.core.errors import BudgetExhausted, TrialError
+from fewruns.core.optimizer import Optimizer
+from fewruns.core.trial import Trial
+from fewruns.run.progress import Progress
+from fewruns.run.runners.runner import Runner
+from fewruns.run.simulator import Result
+
+Callback = Callable[[Optimizer, Trial, float | None], object]
+
+RETRIES = 2  # of a run whose worker died
+
+logger = logging.getLogger("fewruns")
+
+
+class Dispatch:
+    def __init__(
+        self, optimizer: Optimizer, runner: Runner, bar: Progress, callback: Callback | None
+    ) -> None:
+        self._optimizer, self._runner, self._bar, self._callback = optimizer, runner, bar, callback
+        self._losses: Counter[int] = Counter()
+        self._stopped = False
+        self.last_error: BaseException | None = None
+
+    def run(self) -> None:
+        """Go on until nothing is in flight: a late result can take back a stopping rule."""
+        try:
+            while self._fill():
+                wait = True
+                while ended := self._runner.finished(wait):  # all of them, before the next ask
+                    self._settle(*ended)
+                    wait = False
+        except BaseException:
+            self._keep_finished()
+            raise
+
+    def _fill(self) -> bool:
+        optimizer, runner = self._optimizer, self._runner
+        while runner.running() < runner.capacity() and not (self._stopped or optimizer.done):
+            try:
+                trial = optimizer.ask()
+            except BudgetExhausted:  # another process on the journal took the last run
+                break
+            runner.start(trial)
+        return runner.running() > 0
+
+    def _settle(self, trial: Trial, result: Result) -> None:
+        if result.error is not None:
+            if result.kind == "raised":
+                raise result.error
+            if result.kind == "lost" and self._losses[trial.id] < RETRIES:
+                self._losses[trial.id] += 1
+                logger.warning("trial %d is run again: %s", trial.id, result.error)
+                self._runner.start(trial)
+                return
+            if result.kind != "caught":
+                logger.warning("trial %d counts as failed: %s", trial.id, result.error)
+            self.last_error = result.error
+        # Another process on the journal may have told or cancelled it first.
+        try:
+            self._optimizer.tell(trial, result.value)
+        except TrialError as error:
+            logger.warning("the result %s is left out: %s", result.value, error)
+            return
+        self._bar.step(result.value)
+        if self._callback is not None:  # only True stops it: `file.write` returns a count
+            reply = self._callback(self._optimizer, trial, result.value)
+            self._stopped |= reply is True or reply is np.True_
+
+    def _keep_finished(self) -> None:
+        """Tell the values that have arrived. Ctrl-C can cause a failure, so those stay pending."""
+        with suppress(Exception):
+            while ended := self._runner.finished(wait=False):
+                trial, result = ended
+                if result.value is not None:
+                    self._optimizer.tell(trial, result.value)

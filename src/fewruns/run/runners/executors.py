@@ -1,0 +1,117 @@
+"""Runs on the user's `concurrent.futures.Executor` or Dask `Client`, which stays open."""
+
+from __future__ import annotations
+
+import logging
+import math
+import os
+import time
+from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
+from functools import partial
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from fewruns.core.checks import brief
+from fewruns.core.errors import OptionError
+from fewruns.core.trial import Trial
+from fewruns.run.runners.deadline import run_within
+from fewruns.run.runners.runner import LONGEST_WAIT, Runner
+from fewruns.run.simulator import Result, Simulator
+
+logger = logging.getLogger("fewruns")
+
+
+class OnExecutor:
+    """Keeps `size` runs in flight, or as many as the executor has workers."""
+
+    def __init__(
+        self, simulator: Simulator, executor: Any, size: int | None, timeout: float | None
+    ) -> None:
+        if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
+            raise OptionError(
+                "executor must be a concurrent.futures.Executor or a Dask Client, "
+                f"got {brief(executor)}"
+            )
+        if hasattr(executor, "get_executor"):
+            executor = executor.get_executor(pure=False)
+        self._simulator, self._executor, self._timeout = simulator, executor, timeout
+        self._size = size or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
+        self._dask: Any = None if size else getattr(executor, "_client", None)
+        self._counted_at = -math.inf
+        self._trials: dict[Future[Result], Trial] = {}
+        self._ended: SimpleQueue[Future[Result]] = SimpleQueue()
+        self._spare: Runner | None = None  # takes over from a broken pool
+
+    def running(self) -> int:
+        return len(self._trials) + (self._spare.running() if self._spare else 0)
+
+    def capacity(self) -> int:
+        if hasattr(self._dask, "nthreads") and time.monotonic() > self._counted_at + LONGEST_WAIT:
+            # A cluster's workers come and go. With none yet, one trial waits for the first.
+            self._size = max(sum(self._dask.nthreads().values()), 1)
+            self._counted_at = time.monotonic()
+        return self._size
+
+    def start(self, trial: Trial) -> None:
+        if self._spare is not None:
+            self._spare.start(trial)
+            return
+        # One opaque callable, since Dask looks inside arguments for its own keys and tasks.
+        job = partial(_run, self._simulator, trial.x, trial.seed, self._timeout, trial.id)
+        try:
+            future = self._executor.submit(job)
+        except BrokenProcessPool:
+            self._replace_pool().start(trial)
+            return
+        self._trials[future] = trial
+        future.add_done_callback(self._ended.put)
+
+    def finished(self, wait: bool) -> tuple[Trial, Result] | None:
+        if self._spare is not None:
+            if not self._trials:
+                return self._spare.finished(wait)
+            future, trial = self._trials.popitem()  # a broken pool may never settle them all
+            return trial, self._result(future)
+        with suppress(Empty):
+            future = self._ended.get(wait, LONGEST_WAIT)
+            return self._trials.pop(future), self._result(future)
+        return None
+
+    def close(self) -> None:
+        if self._spare is not None:
+            self._spare.close()
+        for future in self._trials:
+            future.cancel()
+
+    def _result(self, future: Future[Result]) -> Result:
+        """An exception here is the executor's and not from `f`, so `catch` does not apply."""
+        try:
+            if not future.done():
+                raise BrokenProcessPool("the pool broke while the run was in flight")
+            return future.result()
+        except BrokenProcessPool as error:
+            self._replace_pool()
+            return Result("lost", error=error)
+        except Exception as error:
+            # Dask has already tried such a run on several workers.
+            kills_workers = type(error).__name__ == "KilledWorker"
+            return Result("given up" if kills_workers else "raised", error=error)
+
+    def _replace_pool(self) -> Runner:
+        from fewruns.run.runners.processes import Processes
+
+        if self._spare is None:
+            logger.warning("a worker died and broke the executor; going on in new processes")
+            prepare = getattr(self._executor, "_initializer", None)
+            if prepare is not None:
+                prepare = partial(prepare, *getattr(self._executor, "_initargs", ()))
+            self._size = min(self._size, getattr(self._executor, "_max_workers", self._size))
+            self._spare = Processes(self._simulator, self._size, self._timeout, prepare)
+        return self._spare
+
+
+def _run(simulator: Simulator, x: Any, seed: int, timeout: float | None, trial_id: int) -> Result:
+    """`trial_id` keeps an executor that merges equal calls from merging two trials."""
+    return simulator.run(x, seed) if timeout is None else run_within(timeout, simulator, x, seed)

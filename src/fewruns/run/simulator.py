@@ -1,0 +1,114 @@
+"""The user's function, and what comes of a call to it in any thread or process."""
+
+from __future__ import annotations
+
+import inspect
+import pickle
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from fewruns.core import checks
+from fewruns.core.errors import OptionError
+
+Catch = type[BaseException] | tuple[type[BaseException], ...]
+Kind = Literal["returned", "caught", "raised", "lost", "given up"]
+
+
+@dataclass(slots=True)
+class Result:
+    """How a run ended. "raised" ends the search, and a "lost" run can be tried again.
+
+    A run whose exception was "caught", or that was "given up", has failed.
+    """
+
+    kind: Kind
+    value: float | None = None
+    error: BaseException | None = None
+
+    @classmethod
+    def timed_out(cls, timeout: float) -> Result:
+        return cls("given up", error=TimeoutError(f"it ran past the timeout of {timeout:g} s"))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if self.error is None:
+            return Result, (self.kind, self.value)
+        trace = "".join(traceback.format_exception(self.error))
+        return _arrive, (self.kind, _pickled(self.error), repr(self.error), trace)
+
+
+class Simulator:
+    """Calls `f` with or without the seed. It pickles if `f` does."""
+
+    def __init__(self, f: Callable[..., Any], catch: Catch) -> None:
+        if not callable(f):
+            raise OptionError(f"f must be callable, got {checks.brief(f)}")
+        try:
+            parameter = inspect.signature(f).parameters.get("seed")
+        except (TypeError, ValueError):  # some compiled functions have no signature
+            parameter = None
+        self._f, self._caught = f, _exception_types(catch)
+        self._takes_seed = parameter is not None
+        self._by_position = parameter is not None and parameter.kind is parameter.POSITIONAL_ONLY
+
+    def run(self, x: Any, seed: int) -> Result:
+        try:
+            try:
+                returned = self._call(x, seed)
+            except self._caught as error:
+                return Result("caught", error=error)
+            return Result("returned", checks.run_value(returned))
+        except BaseException as error:
+            return Result("raised", error=error)
+
+    def _call(self, x: Any, seed: int) -> Any:
+        if not self._takes_seed:
+            return self._f(x)
+        return self._f(x, seed) if self._by_position else self._f(x, seed=seed)
+
+
+def _exception_types(catch: Any) -> tuple[type[BaseException], ...]:
+    types = tuple(catch) if isinstance(catch, list | tuple) else (catch,)
+    if not all(isinstance(kind, type) and issubclass(kind, BaseException) for kind in types):
+        raise OptionError(f"catch must list exception classes, got {checks.brief(catch)}")
+    return types
+
+
+class _Bare:
+    """Unpickles as an exception with its type and message only, without calling its constructor."""
+
+    def __init__(self, error: BaseException) -> None:
+        self._kind, self._message = type(error), str(error)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _bare, (self._kind, self._message)
+
+
+def _bare(kind: type[BaseException], message: str) -> BaseException:
+    error = kind.__new__(kind)
+    BaseException.__init__(error, message)
+    return error
+
+
+def _pickled(error: BaseException) -> bytes:
+    """Many exceptions do not survive pickling, and one that fails on arrival breaks a pool."""
+    import cloudpickle  # type: ignore[import-untyped]
+
+    for candidate in (error, _Bare(error)):
+        with suppress(Exception):
+            data = cloudpickle.dumps(candidate)
+            str(pickle.loads(data))
+            return data
+    return b""
+
+
+def _arrive(kind: Kind, pickled: bytes, description: str, trace: str) -> Result:
+    try:
+        error = pickle.loads(pickled)
+    except Exception:
+        error = RuntimeError(description)
+    with suppress(AttributeError):  # a frozen exception
+        error.add_note(f"In the worker:\n{trace.rstrip()}")
+    return Result(kind, error=error)
