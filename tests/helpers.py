@@ -10,7 +10,15 @@ from fewruns.methods.table import METHODS
 
 SEARCHES = [name for name, method in METHODS.items() if not method.finite]
 SELECTIONS = [name for name, method in METHODS.items() if method.finite]
+GUARANTEED = ["kn++", "rinott"]
 PAPERS = ["es", "partition", "taguchi-eda"]
+
+
+def required_options(method):
+    """What a method cannot do without, for values of about 1 and any list of designs."""
+    if method == "ocba-pairs":
+        return {"pairs": [(0, 1)]}
+    return {"delta": 0.5} if method in GUARANTEED else {}
 
 
 def drive(opt, f, steps=math.inf):
