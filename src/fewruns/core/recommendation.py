@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import math
 import textwrap
 from dataclasses import dataclass, field
@@ -51,9 +52,30 @@ class Recommendation:
         return same(vars(self) | {"history": None}, vars(other) | {"history": None})
 
     def __str__(self) -> str:
-        rows = {"x": _show(self.x), "mean": self._figures()}
+        return "\n".join(
+            textwrap.fill(text, 100, initial_indent=f"{label:8}", subsequent_indent=" " * 8)
+            for label, text in self._rows().items()
+        )
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """For IPython in a terminal."""
+        printer.text(str(self))
+
+    def _repr_html_(self) -> str:
+        """For a notebook: the lines of `str`, with a line for each variable."""
+        cells = {label: html.escape(text) for label, text in self._rows().items()}
+        if isinstance(self.x, dict):
+            lines = (f"{name} = {show(value)}" for name, value in self.x.items())
+            cells["x"] = "<br>".join(map(html.escape, lines))
+        style = 'style="text-align: left; vertical-align: top"'
+        rows = (f"<tr><th {style}>{k}</th><td {style}>{v}</td></tr>" for k, v in cells.items())
+        # The classes keep MathJax from reading a user's dollar signs as a formula.
+        return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"x": show(self.x), "mean": self._figures()}
         if self.subset is not None and len(self.subset) > 1:
-            rows["subset"] = "; ".join(map(_show, self.subset))
+            rows["subset"] = "; ".join(map(show, self.subset))
         if self.pcs is not None:
             chance = "over 99.9%" if self.pcs > 0.999 else f"{self.pcs:.1%}"
             rows["pcs"] = f"{chance} chance that this choice is right"
@@ -62,14 +84,11 @@ class Recommendation:
             rows["promise"] = f"the guarantee {verdict}"
         if self.dropped:
             more = f" and {len(self.dropped) - 5} more" if len(self.dropped) > 5 else ""
-            rows["dropped"] = f"{'; '.join(map(_show, self.dropped[:5]))}{more} (every run failed)"
+            rows["dropped"] = f"{'; '.join(map(show, self.dropped[:5]))}{more} (every run failed)"
         state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
         failures = f", {_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"
-        return "\n".join(
-            textwrap.fill(text, 100, initial_indent=f"{label:8}", subsequent_indent=" " * 8)
-            for label, text in rows.items()
-        )
+        return rows
 
     def _figures(self) -> str:
         if self.mean is None:
@@ -96,9 +115,10 @@ def _runs(count: int) -> str:
     return f"{count} run{'s' * (count != 1)}"
 
 
-def _show(x: Any) -> str:
+def show(x: Any) -> str:
+    """A setting on one line."""
     if isinstance(x, dict):
-        return ", ".join(f"{name}={_show(value)}" for name, value in x.items())
+        return ", ".join(f"{name}={show(value)}" for name, value in x.items())
     if isinstance(x, np.ndarray) and x.ndim == 1:
-        return f"[{', '.join(map(_show, x.tolist()))}]"
+        return f"[{', '.join(map(show, x.tolist()))}]"
     return f"{x:.6g}" if isinstance(x, float) else repr(x)

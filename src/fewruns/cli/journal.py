@@ -1,0 +1,37 @@
+"""A study's search, which lives in the journal beside it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from fewruns.cli.errors import CommandError
+from fewruns.cli.study import Study, journal_of, read_study
+from fewruns.core.errors import FewrunsError, JournalError
+from fewruns.core.optimizer import Optimizer
+from fewruns.methods.create import create
+from fewruns.methods.reopen import load
+
+_ADVICE_FOR_SCRIPTS = "; give the same arguments"
+
+
+def begin_or_resume(study: Study) -> Optimizer:
+    """The search that the study file describes. It offers its pending trials again first."""
+    try:
+        return create(space=study.space, journal=study.journal, **study.search)
+    except JournalError as error:
+        difference, is_mismatch, _ = str(error).partition(_ADVICE_FOR_SCRIPTS)
+        if not is_mismatch:
+            raise
+        raise CommandError(
+            f"{difference}; change {study.path.name} back, or move the journal away to start anew"
+        ) from None
+    except FewrunsError as error:
+        raise CommandError(f"{study.path}: {error}") from None
+
+
+def recorded(study_path: Path) -> Optimizer:
+    """The search as its journal has it, so that no edit of the study file can cost a result."""
+    if not journal_of(study_path).exists():
+        read_study(study_path)
+        raise CommandError(f"{study_path} has no runs yet; start with `fewruns run` or `ask`")
+    return load(journal_of(study_path))

@@ -1,0 +1,120 @@
+"""The commands, their arguments and their help."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from fewruns import __version__
+from fewruns.cli.errors import USAGE, CommandError
+
+MOST_NEXT_RUNS = 100_000
+
+OVERVIEW = """\
+example:
+  fewruns run study.toml
+
+`fewruns run --help` shows a study file, and every command has a --help."""
+
+RUN = """\
+example:
+  fewruns run study.toml
+
+where study.toml is:
+  budget = 200
+  command = ["./sim", "--beds", "{beds}", "--triage", "{triage}", "--seed", "{seed}"]
+
+  [space]
+  beds = { type = "int", low = 10, high = 60 }
+  triage = { type = "choice", values = ["fast", "full"] }
+
+The program runs in the study's folder, and the last number that it prints is its value.
+Results are kept in study.journal.jsonl, so the same command resumes a search.
+Optional keys: direction, method, options, seed, crn, confirm, workers, timeout, pattern,
+templates."""
+
+ASK = """\
+example:
+  eval "$(fewruns ask study.toml)"    # sets id, seed and each variable
+  fewruns tell study.toml "$id" "$(./sim --beds "$beds" --seed "$seed")"
+
+Each call gives a new trial. Once the search is done, the exit status is 3."""
+
+TELL = """\
+examples:
+  fewruns tell study.toml 7 -12.5
+  fewruns tell study.toml 8 failed"""
+
+REPORT = """\
+example:
+  fewruns report study.toml --csv history.csv --plots plots"""
+
+NEXT = """\
+example:
+  fewruns next results.csv --design layout --value cost --runs 20"""
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **arguments: Any) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(formatter_class=formatter, allow_abbrev=False, **arguments)
+
+    def error(self, message: str) -> NoReturn:
+        raise CommandError(f"{message}; see `{self.prog} --help`", USAGE)
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    if argv and argv[0] == "tell":  # argparse takes -1e-3 and -inf for options, unless padded
+        argv = [f" {word}" if re.match(r"(?i)-([\d.,]|inf|nan)", word) else word for word in argv]
+    return _parser().parse_args(argv)
+
+
+def _parser() -> Parser:
+    parser = Parser(
+        prog="fewruns",
+        description="Find the best settings of a slow, noisy simulator in few runs.",
+        epilog=OVERVIEW,
+    )
+    parser.add_argument("--version", action="version", version=f"fewruns {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str, example: str) -> Parser:
+        sentence = f"{summary[0].upper()}{summary[1:]}."
+        added = commands.add_parser(name, help=summary, description=sentence, epilog=example)
+        added.add_argument("--json", action="store_true", help="print the result as JSON")
+        if name != "next":
+            added.add_argument("study", type=Path, metavar="STUDY", help="the study's TOML file")
+        return added
+
+    command("run", "run a study's program until its budget is spent", RUN)
+    command("ask", "get a trial to run by hand or in a batch queue", ASK)
+
+    add = command("tell", "record the result of a trial", TELL).add_argument
+    add("id", type=int, metavar="ID", help="the trial's id, from `fewruns ask`")
+    add("value", metavar="VALUE", help="a number, or `failed`")
+
+    add = command("report", "print a study's recommendation so far", REPORT).add_argument
+    add("--csv", type=Path, metavar="FILE", help="write every run to this file")
+    add("--plots", type=Path, metavar="FOLDER", help="write PNG plots into this folder")
+
+    add = command("next", "rank the designs in a table, and plan more runs", NEXT).add_argument
+    add("table", type=Path, metavar="CSV", help="the results so far, one run to a row")
+    add("--design", required=True, metavar="COLUMN", help="the column that names the design")
+    add("--value", required=True, metavar="COLUMN", help="the column with the result")
+    add("--best", type=_count, default=1, metavar="M", help="designs to choose (default: 1)")
+    add("--runs", type=_count, default=10, metavar="N", help="runs to plan (default: 10)")
+    add("--maximize", action="store_true", help="higher values are better")
+    add("--decimal", choices=["point", "comma"], help="the decimal mark, if it is in doubt")
+    add("--encoding", metavar="NAME", help="the file's code page, such as cp1251")
+    return parser
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", text) or int(text) > MOST_NEXT_RUNS:
+        raise argparse.ArgumentTypeError(
+            f"must be a whole number from 0 to {MOST_NEXT_RUNS:,}, got {text!r}"
+        )
+    return int(text)

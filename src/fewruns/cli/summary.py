@@ -1,0 +1,12 @@
+"""A recommendation as a command's reply."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+
+from fewruns.cli.terminal import Reply, printable
+from fewruns.core.recommendation import Recommendation
+
+
+def summary(best: Recommendation) -> Reply:
+    return Reply("\n".join(map(printable, str(best).split("\n"))), asdict(best))

@@ -1,0 +1,1 @@
+"""Reading replications from a CSV file, as people and spreadsheets really save one."""

@@ -1,0 +1,30 @@
+"""What a command prints: its reply on standard output, and notes on standard error."""
+
+from __future__ import annotations
+
+import json
+import sys
+from typing import Any, NamedTuple
+
+
+class Reply(NamedTuple):
+    """One answer in two forms, for people and for --json."""
+
+    text: str
+    fields: dict[str, Any]
+
+    def json(self) -> str:
+        return json.dumps(self.fields, allow_nan=False)
+
+
+def note(message: str) -> None:
+    print(f"fewruns: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def printable(text: str) -> str:
+    """The text on one line, without codes that a terminal would act on."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
