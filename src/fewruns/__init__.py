@@ -18,7 +18,7 @@ from fewruns.methods.create import create, methods
 from fewruns.methods.es import EvolutionStrategy
 from fewruns.methods.partition import PartitionSearch
 from fewruns.methods.reopen import load
-from fewruns.methods.selection import SubsetSelection
+from fewruns.methods.selection import KNPlusPlus, Rinott, SubsetSelection
 from fewruns.methods.surrogate import SurrogateSearch
 from fewruns.methods.taguchi import TaguchiEDA
 from fewruns.run.loop import maximize, minimize
@@ -36,10 +36,12 @@ __all__ = [
     "Float",
     "Int",
     "JournalError",
+    "KNPlusPlus",
     "Optimizer",
     "OptionError",
     "PartitionSearch",
     "Recommendation",
+    "Rinott",
     "SpaceError",
     "SubsetSelection",
     "SurrogateSearch",

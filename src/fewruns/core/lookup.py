@@ -19,6 +19,9 @@ class Lookup:
             with suppress(TypeError):
                 self._hashed.setdefault((type(item), item), position)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Lookup, (self._items,)  # a function pickles, but its type does not
+
     def find(self, wanted: Any) -> int | None:
         with suppress(TypeError, KeyError):
             return self._hashed[type(wanted), wanted]

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from fewruns.core.errors import BudgetExhausted, TrialError
+from fewruns.core.errors import BudgetExhausted, JournalError, TrialError
 from fewruns.core.optimizer import Optimizer
 from fewruns.core.trial import Trial
 from fewruns.run.progress import Progress
@@ -66,10 +66,12 @@ class Dispatch:
             if result.kind != "caught":
                 logger.warning("trial %d counts as failed: %s", trial.id, result.error)
             self.last_error = result.error
-        # Another process on the journal may have told or cancelled it first.
         try:
             self._optimizer.tell(trial, result.value)
-        except TrialError as error:
+        except JournalError as error:
+            error.add_note(f"Trial {trial.id} gave {result.value!r}, and is still pending.")
+            raise
+        except TrialError as error:  # another process on the journal told or cancelled it first
             logger.warning("the result %s is left out: %s", result.value, error)
             return
         self._bar.step(result.value)

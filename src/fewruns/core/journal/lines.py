@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import numpy as np
@@ -16,8 +16,8 @@ def _builtin(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, Mapping):
         return dict(value)
-    if isinstance(value, range):
-        return list(value)
+    if isinstance(value, range | Set):
+        return list(value) if isinstance(value, range) else sorted(value)
     raise TypeError(f"JSON cannot hold {brief(value)}")
 
 

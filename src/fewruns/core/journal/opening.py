@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 from fewruns.core import checks
@@ -14,6 +15,7 @@ from fewruns.core.journal.events import Journal
 from fewruns.core.journal.file import JournalFile
 from fewruns.core.journal.header import Header
 from fewruns.core.journal.space import SpaceRecord
+from fewruns.core.variables import MOST_ITEMS
 
 if TYPE_CHECKING:
     from fewruns.core.optimizer import Optimizer
@@ -38,6 +40,9 @@ def begin_or_resume(
     """The constructor `init`, with a journal. The file is touched only once `init` has passed."""
     auto = isinstance(journal, ForAuto)
     file = journal.file if auto else JournalFile(journal)
+    for name, value in arguments.items():
+        if isinstance(value, Iterator):  # `init` would use it up
+            arguments[name] = list(islice(value, MOST_ITEMS + 1))
     init(optimizer, space, **arguments)
     record = SpaceRecord(space)
     header = Header.describe(optimizer, record, arguments, journal.options if auto else None)

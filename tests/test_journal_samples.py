@@ -1,0 +1,54 @@
+"""Journals that earlier versions wrote still open whole, and resume."""
+
+import shutil
+
+import pytest
+from helpers import drive
+from journaled import create, records, simulate
+from write_sample_journals import DESIGNS, FOLDER
+
+import fewruns as fr
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.jsonl")), ids=lambda path: path.stem)
+def test_a_sample_opens_with_all_that_it_records(path):
+    header, *events = records(path)
+    runs, budget = {}, header["budget"]
+    for number, event in enumerate(events):
+        if event["event"] == "ask":
+            runs[event["id"]] = [event["id"], event["seed"], None]
+        elif event["event"] == "tell":
+            runs[event["id"]][2] = event["value"]
+        elif event["event"] == "cancel":
+            del runs[event["id"]]
+        elif event["event"] == "add":
+            runs["added", number] = [None, None, event["value"]]
+        else:
+            budget = event["budget"]
+    opt = fr.load(path)
+    assert (opt.method, opt.budget, opt.seed) == (header["method"], budget, 5)
+    assert [[run["id"], run["seed"], run["value"]] for run in opt.history] == list(runs.values())
+
+
+@pytest.mark.parametrize("method", fr.methods())
+def test_every_method_has_a_sample_that_resumes(method, tmp_path):
+    sample = FOLDER / f"{method}.jsonl"
+    assert sample.exists(), "run python tests/write_sample_journals.py"
+    path = shutil.copy(sample, tmp_path)
+    opt = create(method, path)
+    (pending,), spent = opt.pending, opt.spent
+    assert drive(opt, simulate, steps=1) == [pending] and opt.spent == spent
+    new = drive(opt, simulate, steps=5)
+    assert fr.load(path).spent == spent + len(new) and (len(new) == 5 or opt.done)
+
+
+def test_the_shortlist_resumes(tmp_path):
+    path = shutil.copy(FOLDER / "shortlist.jsonl", tmp_path)
+    best = fr.minimize(DESIGNS.items.index, DESIGNS, budget=30, journal=path)
+    assert len(best.history) == 30 and best.x in DESIGNS.items[:8]
+
+
+def test_a_finished_search_keeps_its_confirmed_answer():
+    *_, last_ask, _ = records(FOLDER / "confirmed.jsonl")
+    best = fr.load(FOLDER / "confirmed.jsonl").recommend()
+    assert (best.confirmed, best.n, best.x.tolist()) == (True, 3, last_ask["x"])
