@@ -157,8 +157,10 @@ def boxes(search: PartitionSearch, *, ax: Axes | None = None) -> Axes:
         return ax
     ax = ax or _new_axes(6.5, 5)
     _draw_plane(ax, intervals, cells[:-1], cells[-1])
-    ax.scatter(points[:-1, 0], points[:-1, 1], s=8, color="0.15", linewidths=0, label="run")
-    ax.plot(*points[-1], "*", color=_CHOSEN, ms=12, mec="white", label="recommendation")
+    x, y = points.T  # often on a bound, where the frame would cut a marker in half
+    ax.scatter(x[:-1], y[:-1], s=8, color="0.15", linewidths=0, clip_on=False, label="run")
+    star: dict[str, Any] = {"color": _CHOSEN, "ms": 12, "mec": "white", "zorder": 3}
+    ax.plot(x[-1], y[-1], "*", **star, clip_on=False, label="recommendation")
     ax.set_xlabel(labels[0], parse_math=False)
     ax.set_ylabel(labels[1], parse_math=False)
     _legend_above(ax)

@@ -87,7 +87,7 @@ def _study(path: Path, entries: dict[str, Any]) -> Study:
     for key in ("budget", "space"):
         if key not in entries:
             raise OptionError(f"{key} is missing; `fewruns run --help` shows a study file")
-    for key in {"journal", "space"} & options.keys():
+    for key in options.keys() & {*KEYS, "journal"}:
         raise OptionError(f"{key} is not an option of a method")
     workers = checks.whole("workers", entries.get("workers", 1), 1)
     if workers > MOST_WORKERS:

@@ -22,6 +22,12 @@ class Template:
     content: TextFile
     target: str
 
+    def in_the_way(self, path: Path) -> CommandError:
+        return CommandError(
+            f"{path} is in the way of the file made from {self.source.name}; "
+            "move it, or name another file under [templates]"
+        )
+
     def write(self, folder: Path, placeholders: Placeholders, values: Mapping[str, Any]) -> Path:
         """Write the template's own bytes, but for its placeholders. No other file is replaced."""
         path = folder / placeholders.fill(self.target, values)
@@ -35,8 +41,5 @@ class Template:
         except FileExistsError:
             # A search that was killed leaves the file of the very trial that it resumes with.
             if path.samefile(self.source) or path.read_bytes() != data:
-                raise CommandError(
-                    f"{path} is in the way of the file made from {self.source.name}; "
-                    "move it, or name another file under [templates]"
-                ) from None
+                raise self.in_the_way(path) from None
         return path

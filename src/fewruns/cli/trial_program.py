@@ -93,6 +93,8 @@ class TrialProgram:
                     f"{study.workers} workers would all write {template.target}; "
                     "put {id} in that name and in the command"
                 )
+            if not study.journal.exists() and (study.folder / template.target).exists():
+                raise template.in_the_way(study.folder / template.target)
             samples = [str(value) for name in in_content for value in self._samples(name)]
             if template.content.has_unknown_code_page and not all(map(str.isascii, samples)):
                 raise OptionError(

@@ -12,9 +12,11 @@ _TERMINAL_CODE = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
 # It takes all of a date, a time or a list, so that the end of one never passes for a number.
 _NUMBER_LIKE = re.compile(
     r"""
-    (?<![\w.]) (?<![^\W\d]-) [-+−]?                         # not the end of "CO2" or "run-7"
+    (?: (?<![\w.]) (?<![^\W\d]-) | (?<=\.\.)(?!\.) )        # not in "CO2" or "run-7", but "x....7"
+    [-+−]?
     (?: 1\.\#[a-z]+ | (?: nan[qs]? | inf | infinity | (?-i:NA) )\b | ∞
-      | \.?\d (?: \d | [-+.,:/'’\u00a0\u202f](?=\d) | \.?[ed][-+]?(?=\d) )*+ )
+      | \.?\d (?: \d | [-+.,:/_'’\u00a0\u202f](?=\d) | \.?[ed][-+]?(?=\d) )*+ )
+    | [^\W\d] -? \d++ \. \d++ (?!\.\d)                      # "cost-5.3" may be a value or a name
     | (?<=[=:]) \s*+ \*{3,}                                 # too wide for its Fortran format
     """,
     re.IGNORECASE | re.VERBOSE,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import re
 import shutil
@@ -72,7 +73,8 @@ class Program:
                     [executable, *arguments[1:]], self.folder, stdout, stderr
                 )
             except OSError as error:
-                return Outcome(None, f"it could not be started ({error.strerror})")
+                hint = "; check its #! line" * (error.errno in (errno.ENOENT, errno.ENOEXEC))
+                return Outcome(None, f"it could not be started ({error.strerror}{hint})")
             failure = self._wait(process, stop)
             printed, errors = _end_of(stdout), _end_of(stderr)
         if not failure:

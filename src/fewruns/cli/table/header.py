@@ -58,10 +58,10 @@ def _candidates(text: str) -> Iterator[tuple[int, str, list[str]]]:
         for start in range(len(lines)):
             for delimiter in delimiters:
                 with suppress(csv.Error):
-                    cells = list(map(tidy, next(rows(lines[start : start + 10], delimiter))))
-                    if cells and cells[0].startswith("# "):  # as numpy.savetxt writes a header
-                        cells[0] = cells[0][2:]
-                    yield start + 1, delimiter, cells[delimiter == " " and cells[:1] == ["#"] :]
+                    first, *below = lines[start : start + 10]  # a quoted name may span lines
+                    for line in dict.fromkeys([first.removeprefix("# "), first]):  # numpy.savetxt
+                        cells = next(rows([line, *below], delimiter))
+                        yield start + 1, delimiter, list(map(tidy, cells))
 
 
 def _is_title(words: list[str], text: str, line: int) -> bool:

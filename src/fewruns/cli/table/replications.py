@@ -69,18 +69,18 @@ def _read_rows(text: str, header: Header) -> tuple[list[str], array[int], list[s
     names: dict[str, int] = {}
     positions: dict[str, int] = {}  # by the cell as it is written
     designs, cells, lines, line = array("q"), [], array("q"), header.line - 1
-    short_line = None
+    uneven = ""
     try:
         next(reader)
         line = header.line - 1 + reader.line_num
         for row in reader:
             line = header.line - 1 + reader.line_num
-            if len(row) != width or row[design_at] not in positions:
-                if _holds_no_run(row, header):
+            if len(row) != width or row[design_at] not in positions or row[0][:1] == "#":
+                if _holds_no_run(row, header, line):
                     continue
                 _check_row(row, header, line)
-                if len(row) < width and any(header.cells[len(row) :]):
-                    short_line = short_line or line
+                if not uneven and _may_be_shifted(row, header):
+                    uneven = f"line {line} has {len(row)} cells and the header {width}"
                 name = tidy(row[design_at])
                 positions[row[design_at]] = names.setdefault(name, len(names))
                 if len(names) > MOST_DESIGNS:
@@ -92,8 +92,8 @@ def _read_rows(text: str, header: Header) -> tuple[list[str], array[int], list[s
         raise CommandError(f"line {line + 1}: a quote is open or out of place ({error})") from None
     if not names:
         raise CommandError(f"there are no rows below the header on line {header.line}")
-    if short_line:
-        _warn(f"line {short_line} has fewer cells than the header; its last are taken as empty")
+    if uneven:
+        _warn(f"{uneven}; they are matched from the left")
 
     listed = list(names)
     while _is_summary(listed, designs):
@@ -102,16 +102,29 @@ def _read_rows(text: str, header: Header) -> tuple[list[str], array[int], list[s
     return listed, designs, cells, lines
 
 
-def _holds_no_run(row: list[str], header: Header) -> bool:
+def _holds_no_run(row: list[str], header: Header, line: int) -> bool:
     """Whether the row is blank, a comment, or the header again, as when files are joined."""
     cells = [tidy(cell).casefold() for cell in row]
     if not any(cells):
         return True
-    if cells[0].startswith("#"):  # "#3" may be a design, so a comment must also lack a number
-        value = "".join(cells[header.columns[1] :][:1])
-        if cells[0] == "#" or not any(map(str.isdigit, value)):
-            return cells[0][1:2] in ("", " ", "#") or len(row) < len(header.cells)
+    if cells[0].startswith("#"):
+        whole = len(row) >= len(header.cells)
+        has_value = whole and any(map(str.isdigit, cells[header.columns[1]]))
+        if cells[0][1:2] in ("", " ", "#"):
+            if has_value:
+                _warn(f"line {line} starts with #, so it is left out as a comment")
+            return True
+        if not whole:  # but "#3" on a whole row is a name
+            return True
     return all(cells[i : i + 1] == [header.cells[i].casefold()] for i in header.columns)
+
+
+def _may_be_shifted(row: list[str], header: Header) -> bool:
+    """Whether a cell too few or too many could have moved others, and not just empty ones."""
+    if len(row) < len(header.cells):
+        return any(header.cells[len(row) :])
+    splits = header.delimiter == "," and any(header.cells[header.columns[1] + 1 :])
+    return len(row) > len(header.cells) and splits
 
 
 def _check_row(row: list[str], header: Header, line: int) -> None:
