@@ -36,14 +36,18 @@ def one_plus_one(steps: int) -> None:
         opt.tell(candidate, float(candidate.value @ candidate.value) + noise)
 
 
-def fastest(jobs: dict[str, Callable[[], object]], rounds: int = ROUNDS) -> dict[str, float]:
+def fastest(
+    jobs: dict[str, Callable[[], object]],
+    rounds: int = ROUNDS,
+    clock: Callable[[], float] = time.perf_counter,
+) -> dict[str, float]:
     """Each job's best time. They take turns, so that a busy spell slows them all alike."""
     times = dict.fromkeys(jobs, float("inf"))
     for _ in range(rounds):
         for name, job in jobs.items():
-            start = time.perf_counter()
+            start = clock()
             job()
-            times[name] = min(times[name], time.perf_counter() - start)
+            times[name] = min(times[name], clock() - start)
     return times
 
 

@@ -21,7 +21,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypa
     text, names = page.read_text(encoding="utf-8"), {}
     for block in re.findall(r"(?s)```python\n(.*?)```", text):
         exec(block, names)
-    links = re.findall(r"\]\((?!http)([^)#]+)", text)
+    links = re.findall(r"\]\((?!http)([^)#]+)", re.sub(r"(?s)```.*?```", "", text))
     assert [link for link in links if not (page.parent / link).exists()] == []
 
 

@@ -18,6 +18,10 @@ PUBLISHED = {  # by budget and method, for n0 = 1 to 5
     (70, "equal"): (0.2956, 0.3002, 0.2948, 0.2994, 0.3004),
     (80, "ocba-sb"): (0.4526, 0.4548, 0.4458, 0.4588, 0.4416),
     (80, "equal"): (0.3246, 0.3334, 0.3210, 0.3234, 0.3288),
+    (70, "ocba-m"): (0.3024, 0.3528, 0.3686, 0.3862, 0.3802),
+    (70, "ocba-m+"): (0.3094, 0.3652, 0.3902, 0.3812, 0.3782),
+    (80, "ocba-m"): (0.3180, 0.3858, 0.4022, 0.4200, 0.4242),
+    (80, "ocba-m+"): (0.3308, 0.3894, 0.4192, 0.4140, 0.4180),
 }
 
 
@@ -48,10 +52,18 @@ def select(
 
 
 def tables() -> None:
+    _tabulate("selection-tables", ("ocba-sb", "equal"), REPEATS)
+
+
+def rivals() -> None:
+    _tabulate("selection-rivals", ("ocba-m", "ocba-m+"), 1500)
+
+
+def _tabulate(name: str, methods: Sequence[str], repeats: int) -> None:
     rows = []
-    for method in ("ocba-sb", "equal"):
+    for method in methods:
         for n0 in range(1, 6):
-            results = repeat(partial(select, method, (70, 80), n0=n0), REPEATS)
+            results = repeat(partial(select, method, (70, 80), n0=n0), repeats)
             shares, errors = mean_and_error(results[..., 0] == 3)
             row = [f"`{method}`", n0]
             for budget, share, error in zip((70, 80), shares, errors, strict=True):
@@ -60,7 +72,7 @@ def tables() -> None:
                 row += [f"{published:.3f}", f"{share:.3f}", f"{(share - published) / spread:+.1f}"]
             rows.append([*row, f"{results[:, 1, 1].mean():.3f}"])
     columns = [f"T = {t}: {what}" for t in (70, 80) for what in ("paper", "ours", "z")]
-    publish("papers.md", "selection-tables", table(["rule", "n0", *columns, "mean `pcs`"], rows))
+    publish("papers.md", name, table(["rule", "n0", *columns, "mean `pcs`"], rows))
 
 
 def curves() -> None:
@@ -71,11 +83,13 @@ def curves() -> None:
     for axes, (number, (k, m, budgets)) in zip(
         figure.subplots(2, 2), experiments.items(), strict=True
     ):
-        for method in ("ocba-sb", "equal"):
-            right = repeat(partial(select, method, budgets, k=k, m=m, sd=10), 1500)[..., 0]
+        for method, n0 in (("ocba-sb", 1), ("equal", 1), ("ocba-m", 3), ("ocba-m+", 3)):
+            reached = [budget for budget in budgets if budget >= n0 * k]
+            experiment = partial(select, method, reached, k=k, m=m, sd=10, n0=n0)
+            right = repeat(experiment, 600)[..., 0]
             for ax, results in zip(axes, (right == m, right), strict=True):
                 mean, error = mean_and_error(results)
-                ax.errorbar(budgets, mean, 2 * error, label=method, marker=".", capsize=2)
+                ax.errorbar(reached, mean, 2 * error, label=method, marker=".", capsize=2)
         for ax, label in zip(axes, ("share with all right", "designs right"), strict=True):
             ax.set(title=f"Experiment {number}: best {m} of {k}", xlabel="runs", ylabel=label)
             ax.legend()

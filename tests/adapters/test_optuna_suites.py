@@ -2,7 +2,7 @@
 
 import pytest
 from fewruns_optuna import Sampler
-from helpers import SELECTIONS
+from helpers import SELECTIONS, required_options
 from optuna.testing import pytest_samplers as suites
 
 import fewruns as fr
@@ -33,7 +33,7 @@ class EveryMethod:
                         )
                     raise
 
-        return lambda: SkipsWhatCannotApply(method, seed=0)
+        return lambda: SkipsWhatCannotApply(method, seed=0, **required_options(method))
 
 
 class TestBasic(EveryMethod, suites.BasicSamplerTestCase):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import pytest
-from helpers import PAPERS, SEARCHES, SELECTIONS, noise
+from helpers import GUARANTEED, PAPERS, SEARCHES, SELECTIONS, noise, required_options
 
 import fewruns as fr
 
@@ -25,6 +25,18 @@ class Case:
     @property
     def space(self):
         return FEW_LEVELS if self.method in SELECTIONS else MIXED
+
+    @property
+    def stops_itself(self):
+        return self.method in GUARANTEED or any(name.startswith("stop_") for name in self.options)
+
+    def assert_spent(self, opt, runs):
+        """Exactly the budget, unless a stopping rule ended the search."""
+        reason = opt.recommend().stop_reason
+        if self.stops_itself and reason != "budget":
+            assert opt.done and opt.spent <= runs and reason
+        else:
+            assert (opt.spent, opt.remaining, reason) == (runs, 0, "budget")
 
     def create(self, budget=120, space=None, seed=0, **arguments):
         arguments = self.options | arguments
@@ -56,8 +68,18 @@ class Case:
                 assert value == round(value, 1)
 
 
-CASES = {name: Case(name) for name in fr.methods()}
-CASES |= {f"{name}-crn": Case(name, {"crn": True}) for name in SEARCHES + SELECTIONS}
+def against_the_leader(ranking):
+    return [(ranking[0], other) for other in ranking[1:]]
+
+
+CASES = {name: Case(name, required_options(name)) for name in fr.methods()}
+CASES["ocba-pairs"] = Case("ocba-pairs", {"pairs": against_the_leader})
+# `Race` does the pairing for all rules, so one rule of each kind stands for the others.
+for name in [*SEARCHES, "ocba-sb", "ocba-ll", "ocba-rank", "kn++"]:
+    CASES[f"{name}-crn"] = Case(name, CASES[name].options | {"crn": True})
+CASES["ocba-pgs-stop"] = Case("ocba-pgs", {"delta": 0.1, "stop_pgs": 0.999, "stop_wald": 0.999})
+CASES["ocba-sb-stop"] = Case("ocba-sb", {"m": 4, "stop_eoc": 0.001, "batch": 3})
+CASES["ga-steady"] = Case("ga", {"replacement": "steady-state", "population": 12})
 CASES |= {f"{name}-paper": Case(name, {"paper": True}) for name in PAPERS}
 
 

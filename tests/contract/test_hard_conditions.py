@@ -21,8 +21,8 @@ def test_before_any_result(case):
 def test_finds_a_good_point_on_exactly_the_budget(case):
     opt = case.create()
     trials = drive(opt, case.noisy)
-    assert [trial.id for trial in trials] == list(range(120))
-    assert (opt.spent, opt.remaining, opt.recommend().stop_reason) == (120, 0, "budget")
+    assert [trial.id for trial in trials] == list(range(opt.spent))
+    case.assert_spent(opt, 120)
     case.assert_good(opt.recommend())
 
 
@@ -52,7 +52,8 @@ def test_trials_never_told(case):
         trial = opt.ask()
         if trial.id % 7 != 3:
             opt.tell(trial, case.noisy(trial))
-    assert len(opt.pending) == 29
+    assert len(opt.pending) == (opt.spent + 3) // 7
+    case.assert_spent(opt, 200)
     case.assert_good(opt.recommend())
 
 
@@ -61,7 +62,7 @@ def test_one_wild_outlier(case, when):
     opt = case.create(budget=200)
     trials = drive(opt, lambda trial: 1e9 if trial.id == when else case.noisy(trial))
     # A design's mean includes its outlier, so selection may then prefer the runner-up.
-    if case.method in SELECTIONS and case.truth(trials[when].x) == 0:
+    if case.method in SELECTIONS and when < len(trials) and case.truth(trials[when].x) == 0:
         assert case.truth(opt.recommend().x) == 1
     else:
         case.assert_good(opt.recommend())
@@ -73,7 +74,7 @@ def test_a_third_of_the_runs_fail(case):
     drive(opt, lambda trial: rng.choice(failures) if rng.random() < 1 / 3 else case.noisy(trial))
     best = opt.recommend()
     case.assert_good(best)
-    assert best.failed == sum(run["value"] is None for run in opt.history) > 40
+    assert best.failed == sum(run["value"] is None for run in opt.history) > opt.spent / 5
     assert best.mean is None or abs(best.mean - case.truth(best.x)) < 0.5
 
 
@@ -83,7 +84,8 @@ def test_a_whole_region_fails(case):
     trials = drive(opt, lambda trial: None if trial.x["a"] >= 2 else case.noisy(trial))
     case.assert_good(opt.recommend())
     assert opt.recommend().x["a"] < 2
-    assert np.mean([trial.x["a"] >= 2 for trial in trials[100:]]) < 0.3
+    assert sum(trial.x["a"] >= 2 for trial in trials[100:]) < 30
+    assert len(opt.recommend().dropped) == (8 if case.method in SELECTIONS else 0)
 
 
 def test_the_slope_leads_into_a_region_that_fails(case):
@@ -105,7 +107,8 @@ def test_every_run_fails(case):
     drive(opt, lambda trial: None)
     best = opt.recommend()
     case.assert_allowed(best.x)
-    assert (best.failed, best.n, best.mean, best.confirmed) == (120, 0, None, False)
+    assert (best.failed, best.n, best.mean, best.confirmed) == (opt.spent, 0, None, False)
+    case.assert_spent(opt, 120)
 
 
 def test_a_constant_objective(case):
@@ -128,7 +131,8 @@ def test_no_noise(case):
 
 @pytest.mark.parametrize(("scale", "offset"), [(1e-12, 0), (1e12, 0), (1, 1e9), (1, -1e9)])
 def test_the_size_of_the_values_does_not_matter(case, scale, offset):
-    plain, scaled = case.create(), case.create()
+    in_units = {k: v * scale for k, v in case.options.items() if k in ("delta", "stop_eoc")}
+    plain, scaled = case.create(), case.create(**in_units)
     drive(plain, case.noisy)
     drive(scaled, lambda trial: offset + scale * case.noisy(trial))
     expected, best = plain.recommend(), scaled.recommend()
@@ -159,7 +163,8 @@ def test_one_variable(case):
 
 
 def test_only_constants(case):
-    opt = case.create(space={"a": fr.Float(2, 2), "b": fr.Choice(["y"]), "n": fr.Int(3, 3)})
+    space = {"a": fr.Float(2, 2), "b": fr.Choice(["y"]), "n": fr.Int(3, 3)}
+    opt = case.create(space=space, **({"m": 1} if "m" in case.options else {}))
     trials = drive(opt, lambda trial: noise(trial.seed))
     assert all(trial.x == {"a": 2.0, "b": "y", "n": 3} for trial in trials)
     assert opt.recommend().x == {"a": 2.0, "b": "y", "n": 3} and opt.recommend().n > 0
@@ -172,14 +177,15 @@ def test_tiny_budgets_work_or_name_the_smallest_that_would(case, budget):
             case.create(budget=budget)
         budget = 12
     opt = case.create(budget=budget)
-    assert len(drive(opt, case.noisy)) == budget
+    drive(opt, case.noisy)
+    case.assert_spent(opt, budget)
     case.assert_allowed(opt.recommend().x)
 
 
 def test_open_ended(case):
     opt = case.create(budget=None)
     drive(opt, case.noisy, steps=700)
-    assert (opt.done, opt.remaining, opt.spent) == (False, None, 700)
+    assert (opt.done, opt.remaining, opt.spent < 700) == (case.stops_itself, None, opt.done)
     case.assert_good(opt.recommend())
 
 
@@ -192,7 +198,8 @@ def test_extending_goes_on(case):
         None,
         False,
     )
-    assert len(drive(opt, case.noisy)) == 140
+    assert drive(opt, case.noisy)
+    case.assert_spent(opt, 200)
     case.assert_good(opt.recommend())
 
 
@@ -201,7 +208,7 @@ def test_a_warm_start_is_free_and_used(case):
     drive(earlier, case.noisy)
     for run in earlier.history:
         opt.add(run["x"], run["value"])
-    assert opt.spent == 0 and len(opt.history) == 120
+    assert opt.spent == 0 and len(opt.history) == earlier.spent
     case.assert_good(opt.recommend())
 
 
@@ -215,7 +222,7 @@ def test_a_cancelled_point_is_not_pressed_for_ever(case):
             opt.cancel(offers[-1])
         assert case.method in SELECTIONS or len({str(offer.x) for offer in offers}) > 1
         drive(opt, case.noisy, steps=1)
-    assert len(opt.history) == 120
+    case.assert_spent(opt, 120)
 
 
 def test_global_random_state_is_neither_read_nor_changed(case):

@@ -1,6 +1,7 @@
 """Which comparisons must be right (Schmidt, 2007, sections 3.2 to 3.4).
 
-A `ranking` lists designs, best first. A set of comparisons is two arrays of designs.
+A `ranking` lists designs, best first. A set of comparisons is two arrays of designs. A `reach` keeps
+only the designs within so many ranks of the one they are compared with.
 """
 
 from __future__ import annotations
@@ -18,17 +19,18 @@ def best_against_rest(means: FloatArray) -> Pairs:
     return np.full(len(rest), best), rest + (rest >= best)
 
 
-def leaders_against_rest(ranking: IntArray, m: int) -> Pairs:
+def leaders_against_rest(ranking: IntArray, m: int, reach: int | None = None) -> Pairs:
     """For the best m in any order: comma and plus replacement, elitism and truncation."""
-    leaders, rest = ranking[:m], ranking[m:]
+    reach = reach or len(ranking)
+    leaders, rest = ranking[:m][-reach:], ranking[m : m + reach]
     return leaders.repeat(len(rest)), np.tile(rest, len(leaders))
 
 
-def leaders_in_order(ranking: IntArray, m: int) -> Pairs:
+def leaders_in_order(ranking: IntArray, m: int, reach: int | None = None) -> Pairs:
     """For the best m in their order. With m = k, that is a full ranking."""
     places = np.arange(len(ranking))
-    ahead, behind = (places[:m, None] < places).nonzero()
-    return ranking[ahead], ranking[behind]
+    ahead, steps = (places[:m, None] + places[1:][:reach] < len(ranking)).nonzero()
+    return ranking[ahead], ranking[ahead + steps + 1]
 
 
 def winners_against_losers(ranking: IntArray, tournaments: IntArray) -> Pairs:

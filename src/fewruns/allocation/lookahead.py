@@ -60,9 +60,8 @@ def gains(beliefs: Beliefs, pairs: Pairs, loss: LogLoss) -> FloatArray:
 def most_useful(beliefs: Beliefs, pairs: Pairs, loss: LogLoss) -> int:
     """The design of `pairs` to run next (OCBA^EA)."""
     gain = gains(beliefs, pairs, loss)
-    best = int(gain.argmax())
-    if gain[best] > 0:
-        return best
+    if (largest := gain.max()) > 0:  # a pair's two gains are often equal, but for rounding
+        return int((gain >= largest * (1 - 1e-5)).argmax())
     involved = np.concatenate(pairs)
     return int(involved[beliefs.counts[involved].argmin()])
 

@@ -16,6 +16,8 @@ from fewruns.stats.groups import Groups, PairedFit, fit_paired, group
 
 REFIT_GROWTH = 0.02  # refitting paired means at this growth keeps the cost of a step level
 
+Moments = tuple[int, float, float]  # count, mean, sum of squared deviations
+
 
 class Race:
     """Counts the runs of each design, keeps their moments, and puts them to a rule.
@@ -35,7 +37,7 @@ class Race:
         self._counts = np.zeros(capacity, np.intp)
         self._means = np.full(capacity, np.nan)
         self._variances = np.full(capacity, np.nan)
-        self._moments: dict[int, tuple[int, float, float]] = {}
+        self._moments: dict[int, Moments] = {}
 
         self._pending: dict[int | None, tuple[int, int]] = {}  # by id: design, replication
         self._issued = np.zeros(capacity, np.intp)
@@ -55,8 +57,13 @@ class Race:
         return self._counts[: self.size]
 
     @property
+    def means(self) -> FloatArray:
+        """Each design's own mean, which is NaN until it has a result."""
+        return self._means[: self.size]
+
+    @property
     def repeated(self) -> bool:
-        return self._absorbed > self.measured
+        return bool(self._counts.max() > 1)
 
     def constant(self) -> BoolArray:
         """Which designs have repeated runs that all agree."""
@@ -65,14 +72,22 @@ class Race:
     def has_result(self) -> BoolArray:
         return ~np.isnan(self._means[: self.size])
 
-    def enter(self) -> int:
-        """Add a design, and return its index."""
+    def moments(self, design: int) -> Moments:
+        return self._moments[design]
+
+    def enter(self, earlier: Moments | None = None) -> int:
+        """Add a design, perhaps with its `moments` from another race, and return its index."""
         if self.size == len(self._attempts):
             self._attempts, self._issued = _doubled(self._attempts, 0), _doubled(self._issued, 0)
             self._counts, self._means = _doubled(self._counts, 0), _doubled(self._means, np.nan)
             self._variances = _doubled(self._variances, np.nan)
-        self.size += 1
-        return self.size - 1
+        design, self.size = self.size, self.size + 1
+        if earlier is not None:
+            count, self._means[design], squares = self._moments[design] = earlier
+            self._attempts[design] = self._counts[design] = count
+            self._variances[design] = squares / (count - 1) if count > 1 else np.nan
+            self.measured += 1
+        return design
 
     def replication(self, design: int) -> int:
         """The number of the design's next replication. A cancelled one is offered again."""

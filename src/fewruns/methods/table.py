@@ -9,6 +9,7 @@ from typing import NamedTuple
 from fewruns.allocation.rules import RULE_NAMES
 from fewruns.core.optimizer import Optimizer
 from fewruns.methods.es import EvolutionStrategy
+from fewruns.methods.ga import GeneticAlgorithm
 from fewruns.methods.partition import PartitionSearch
 from fewruns.methods.selection import KNPlusPlus, Rinott, SubsetSelection
 from fewruns.methods.surrogate import SurrogateSearch
@@ -30,4 +31,5 @@ METHODS: dict[str, Method] = {
     "es": Method(EvolutionStrategy, finite=False),
     "taguchi-eda": Method(TaguchiEDA, finite=False),
     "partition": Method(PartitionSearch, finite=False),
+    "ga": Method(GeneticAlgorithm, finite=False),
 }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -50,10 +51,10 @@ def read_pairs(pairs: Any, designs: Finite) -> Pairs:
             "ocba-pairs needs pairs, a list of positions such as [(0, 1), (0, 2)], "
             f"got {checks.brief(pairs)}"
         )
-    rows = []
-    for pair in pairs:
-        if len(rows) == MOST_PAIRS:
-            raise OptionError(f"pairs holds at most {MOST_PAIRS:,} comparisons")
+    given, rows = list(islice(pairs, MOST_PAIRS + 1)), []
+    if len(given) > MOST_PAIRS:
+        raise OptionError(f"pairs holds at most {MOST_PAIRS:,} comparisons")
+    for pair in given:
         listed = isinstance(pair, list | tuple) or np.ndim(pair) > 0
         row = [_position(entry, designs) for entry in pair] if listed else []
         if len(row) != 2 or row[0] == row[1]:
