@@ -39,7 +39,9 @@ def test_it_agrees_with_the_library(advise, direction, m):
     flags = ["--maximize"] * (direction == "maximize")
     found = advise(table(values), "--json", "--best", m, "--runs", 25, *flags).json
 
-    opt = fr.create("ocba-sb", fr.Designs(list(values)), budget=25, m=m, direction=direction)
+    opt = fr.create(
+        "ocba-sb", fr.Designs(list(values)), budget=25, seed=1, m=m, direction=direction
+    )
     for name, runs in values.items():
         for value in runs:
             opt.add(name, value)
@@ -47,7 +49,8 @@ def test_it_agrees_with_the_library(advise, direction, m):
     assert found.keys() == {*vars(best), "designs", "next"}
     assert (found["x"], found["subset"], found["n"]) == (best.x, best.subset, best.n)
     assert [found["pcs"], *found["interval"]] == pytest.approx([best.pcs, *best.interval])
-    assert found["next"] == {name: asked.count(name) for name in set(asked)}
+    plan = [found["next"].get(name, 0) for name in values]
+    assert sum(plan) == 25 and plan == pytest.approx(list(map(asked.count, values)), abs=1)  # ties
 
 
 def test_intervals_are_students(advise):

@@ -52,14 +52,14 @@ class Program:
         """The executable: a path from the folder, or a name on PATH or installed beside fewruns."""
         local = self.folder.absolute() / name
         if os.path.dirname(name):
-            found = shutil.which(local)
+            found = shutil.which(str(local)) or shutil.which(f"{local}.exe")
         else:
             found = shutil.which(name) or shutil.which(name, path=sysconfig.get_path("scripts"))
         if found:
             return str(Path(found).absolute())
         if not local.is_file():
             raise OptionError(f"the program {name!r} was not found")
-        if shutil.which(local):
+        if shutil.which(str(local)):
             raise OptionError(f"the program {name!r} is not on PATH; write './{name}'")
         raise OptionError(f"{name!r} is not executable; make it so, or name its interpreter first")
 
