@@ -5,8 +5,10 @@ Name the parts to run, or none for all: python -m benchmarks.long_runs opening b
 
 from __future__ import annotations
 
+import os
 import sys
 import tempfile
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -89,7 +91,7 @@ def _sleep(log: Path, x: dict[str, float], seed: int) -> float:
     rng, start = np.random.default_rng(seed), time.time()
     time.sleep(rng.uniform(0.1, 1.9) * MEAN_SECONDS)
     with log.open("a") as file:
-        file.write(f"{start} {time.time()}\n")
+        file.write(f"{start} {time.time()} {threading.get_native_id()}\n")
     return sum(value**2 for value in x.values()) + rng.normal()
 
 
@@ -100,10 +102,14 @@ def _busy_shares(folder: Path, method: str, threads: bool) -> list[str]:
         where: dict[str, Any] = {"executor": pool} if threads else {"workers": WORKERS}
         f = partial(_sleep, log)
         fr.minimize(f, SPACE, budget=RUNS, method=method, seed=0, journal=journal, **where)
-    starts, ends = np.loadtxt(log).T
-    last = starts.max()
-    worked = (np.minimum(ends, last) - starts).sum() / WORKERS
-    return [f"{worked / (last - since):.1%}" for since in (starts.min(), called)]
+    starts, ends, workers = np.loadtxt(log).T
+    all_up, last = max(starts[workers == worker].min() for worker in set(workers)), starts.max()
+
+    def share(since: float) -> float:
+        worked = ends.clip(since, last) - starts.clip(since, last)
+        return worked.sum() / WORKERS / (last - since)
+
+    return [f"{share(since):.1%}" for since in (all_up, starts.min(), called)]
 
 
 def busy(folder: Path) -> None:
@@ -112,8 +118,9 @@ def busy(folder: Path) -> None:
         for method in ("es", "taguchi-eda", "partition", "surrogate")
         for kind in ("processes", "threads")
     ]
-    header = ["", "workers", "busy from the first run", "busy from the call"]
-    publish(PAGE, "busy", table(header, rows))
+    header = ["", "workers", "once all have started", "from the first run", "from the call"]
+    note = f"The machine's load average was {os.getloadavg()[1]:.1f}."
+    publish(PAGE, "busy", f"{table(header, rows)}\n\n{note}")
 
 
 def kills(folder: Path) -> None:

@@ -16,6 +16,7 @@ from fewruns.core.trial import Trial
 from fewruns.core.variables import Choice, Designs, Float, Int
 from fewruns.methods.create import create, methods
 from fewruns.methods.es import EvolutionStrategy
+from fewruns.methods.ga import GeneticAlgorithm
 from fewruns.methods.partition import PartitionSearch
 from fewruns.methods.reopen import load
 from fewruns.methods.selection import KNPlusPlus, Rinott, SubsetSelection
@@ -34,6 +35,7 @@ __all__ = [
     "EvolutionStrategy",
     "FewrunsError",
     "Float",
+    "GeneticAlgorithm",
     "Int",
     "JournalError",
     "KNPlusPlus",
