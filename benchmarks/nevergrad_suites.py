@@ -20,8 +20,10 @@ import numpy as np
 
 from benchmarks.report import publish, save_figure, table
 
-# At these budgets FewrunsAuto is FewrunsSurrogate, which is too slow to run twice.
-OURS = [n for n in ng.optimizers.registry if n.startswith("Fewruns") and n != "FewrunsSurrogate"]
+# At these budgets FewrunsAuto is FewrunsSurrogate, which is too slow to run twice. FewrunsGA is for
+# discrete problems, and meets Nevergrad's optimizers for those in `genetic.py`.
+LEFT_OUT = ("FewrunsSurrogate", "FewrunsGA")
+OURS = [n for n in ng.optimizers.registry if n.startswith("Fewruns") and n not in LEFT_OUT]
 PEERS = ["NGOpt", "TBPSA", "OptimisticNoisyOnePlusOne", "SPSA", "CMA"]
 LARGEST_BUDGET = 1000
 OTHER_SUITES_NEED = ("cv2", "gym", "pyproj", "requests", "torch", "torchvision")

@@ -60,7 +60,8 @@ def bytes_per_trial(method: str, steps: int = 10 * STEPS) -> float:
 
 
 def importing(module: str) -> Callable[[], object]:
-    return partial(subprocess.run, [sys.executable, "-c", f"import {module}"], check=True)
+    """With every public name, since ours load on first use."""
+    return partial(subprocess.run, [sys.executable, "-c", f"from {module} import *"], check=True)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""The comparisons that replacement and selection need, and ranking by `ocba-rank` and `ocba-pairs`."""
+"""The comparisons that replacement and selection need, and `ocba-rank` and `ocba-pairs`."""
 
 import itertools
 from collections import Counter

@@ -175,3 +175,21 @@ def test_between_two_valleys_the_best_individual_is_the_answer():
 def test_impossible_options_are_refused_at_construction(options, cause):
     with pytest.raises(fr.OptionError, match=cause):
         fr.create("ga", BITS, budget=100, **options)
+
+
+@pytest.mark.parametrize("options", VARIANTS, ids=str)
+def test_every_variant_resumes_from_its_journal(options, tmp_path):
+    arguments = {"budget": 60, "seed": 0, "journal": tmp_path / "ga.jsonl", **options}
+    first = fr.create("ga", BITS, **arguments)
+    drive(first, ones, steps=25)
+    assert fr.create("ga", BITS, **arguments).ask() == pickle.loads(pickle.dumps(first)).ask()
+
+
+def test_the_noise_is_measured_without_bias():
+    """Repeats of the individuals at a boundary would give about two thirds of it."""
+    estimates = []
+    for seed in range(12):
+        opt = fr.create("ga", BITS, budget=10_000, seed=seed)
+        drive(opt, lambda trial: 10 * noise(trial.seed), steps=1200)
+        estimates.append(opt._gauge.noise)
+    assert abs(np.mean(estimates) - 100) < 3 * sem(estimates) < 33

@@ -84,6 +84,11 @@ def test_restoring_never_exceeds_the_budget():
         ({"a": fr.Choice(range(150))}, {}, "ocba-sb"),
         ({"a": fr.Int(1, 150)}, {}, "surrogate"),
         ({"a": fr.Int(1, 150)}, {"m": 3}, "ocba-sb"),
+        (fr.Designs(range(4)), {}, "ocba-ll"),
+        (fr.Designs(range(4)), {"crn": True}, "ocba-sb"),
+        (fr.Designs(range(10)), {"m": 3}, "ocba-m+"),
+        (fr.Designs(range(10)), {"pairs": [(0, 1)]}, "ocba-pairs"),
+        ({"a": fr.Int(1, 150)}, {"stop_pgs": 0.9}, "ocba-ll"),
     ],
 )
 def test_auto_says_what_it_picked(space, options, picked):
@@ -130,5 +135,5 @@ def test_a_trial_keeps_about_a_kilobyte(method):
 
 
 def test_importing_leaves_the_heavy_packages_alone():
-    code = "import sys, fewruns; assert not {'scipy', 'tqdm'} & set(sys.modules)"
+    code = "import sys; from fewruns import *; assert not {'scipy', 'tqdm'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

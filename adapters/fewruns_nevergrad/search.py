@@ -57,10 +57,15 @@ class Search:
         self._begin()
 
     def ask(self) -> Offer:
-        if self._optimizer.done:  # Nevergrad does not enforce its budget
-            self._optimizer.extend(self._budget or 1)
-        trial = self._optimizer.ask()
-        return Offer(self._optimizer, trial, self._vector(trial.x))
+        optimizer = self._optimizer
+        if optimizer.done and optimizer.budget is not None:  # Nevergrad does not enforce its budget
+            optimizer.extend(self._budget or 1)
+        if optimizer.done:  # nor does it heed a stopping rule, so the answer is repeated
+            unused_id = -1 - int(self._rng.integers(2**62))
+            optimizer.restore(trial := fr.Trial(unused_id, optimizer.recommend().x, 0))
+        else:
+            trial = optimizer.ask()
+        return Offer(optimizer, trial, self._vector(trial.x))
 
     def withdraw(self, offer: Offer, as_failure: bool) -> None:
         """Refund an offer that will not be run. A failure also makes the method move on."""

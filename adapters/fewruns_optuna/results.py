@@ -32,8 +32,12 @@ def recommend(study: Study) -> fr.Recommendation:
         raise fr.SpaceError("the study has no complete trial with parameters to recommend")
     best = replica.optimizer.recommend()
     complete = [trial for trial in trials if trial.state == TrialState.COMPLETE]
-    subset = best.subset and [_in_use(replica.space.params(x), complete) for x in best.subset]
-    return replace(best, x=_in_use(replica.space.params(best.x), complete), subset=subset)
+
+    def params(x: dict[str, float]) -> dict[str, Any]:
+        return _in_use(replica.space.params(x), complete)
+
+    subset = best.subset and list(map(params, best.subset))
+    return replace(best, x=params(best.x), subset=subset, dropped=list(map(params, best.dropped)))
 
 
 def _last_run(budget: int | None, trials: list[FrozenTrial]) -> float:

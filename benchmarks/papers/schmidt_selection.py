@@ -1,4 +1,4 @@
-"""Schmidt, chapter 2: what each allocation and stopping rule costs, and whether it keeps its word."""
+"""Schmidt, chapter 2: what each rule costs, and whether it keeps its word."""
 
 from __future__ import annotations
 
@@ -77,7 +77,7 @@ def ladder() -> None:
     for name, (published, experiment, repeats) in rungs.items():
         results = repeat(experiment, repeats)
         needed, error = runs_and_error(0.01, results[..., :2])
-        runs, costs, plain = results.mean(axis=0).T
+        runs, costs, _ = results.mean(axis=0).T
         check = mean_and_error(np.array([np.interp(needed, runs, row) for row in results[..., 2]]))
         rows.append(
             [name, published, f"{needed:.0f} ± {error:.0f}", "{:.4f} ± {:.4f}".format(*check)]

@@ -232,3 +232,10 @@ def test_the_benchmark_fails_on_an_error_that_nevergrad_only_notes():
         [sys.executable, "-c", code], cwd=Path(__file__).parents[2], capture_output=True
     )
     assert result.returncode and b"RuntimeError: TypeError in Experiment" in result.stderr
+
+
+def test_it_goes_on_after_a_stopping_rule_is_met():
+    rng = np.random.default_rng(0)
+    opt = Fewruns("kn++", delta=0.5)(ng.p.Choice(range(3)), budget=80)
+    assert opt.minimize(lambda x: abs(x - 1) + 0.1 * rng.normal()).value == 1
+    assert opt.num_tell == 80

@@ -7,7 +7,7 @@ import numpy as np
 import optuna
 import pytest
 from fewruns_optuna import Sampler, recommend, trial_seed
-from helpers import SEARCHES, SELECTIONS, assert_share, drive, noise
+from helpers import SEARCHES, assert_share, drive, noise, required_options
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import TrialState
 
@@ -47,9 +47,9 @@ def test_with_a_search_space_it_is_the_plain_loop(method, crn):
         100,
         method,
         search_space=space,
-        crn=crn,
+        **(options := required_options(method) | {"crn": crn}),
     )
-    opt = fr.create(method, {"m": fr.Int(0, 3), "n": fr.Int(0, 8)}, budget=100, seed=0, crn=crn)
+    opt = fr.create(method, {"m": fr.Int(0, 3), "n": fr.Int(0, 8)}, budget=100, seed=0, **options)
     trials = drive(opt, lambda trial: f(trial.x, trial.seed))
     assert [(t.params, trial_seed(t)) for t in study.trials] == [(t.x, t.seed) for t in trials]
     assert recommend(study) == opt.recommend()
@@ -241,13 +241,22 @@ def test_it_recommends_for_another_samplers_study():
         trial_seed(study.trials[0])
 
 
-@pytest.mark.parametrize("method", SELECTIONS)
+@pytest.mark.parametrize("method", ["ocba-sb", "equal", "ocba-m", "ocba-rank"])
 def test_selection_gives_a_subset_of_params(method):
     space = {"c": CategoricalDistribution(list("cabd"))}
     study = run(
         lambda t: ord(t.suggest_categorical("c", list("cabd"))), 12, method, m=2, search_space=space
     )
     assert recommend(study).subset == [{"c": "a"}, {"c": "b"}]
+
+
+def test_a_stopping_rule_and_a_dropped_design_are_reported():
+    def objective(trial):
+        value = {"a": math.inf, "b": 1, "c": 2}[trial.suggest_categorical("c", list("cab"))]
+        return value + 0.1 * noise(trial_seed(trial))
+
+    best = recommend(run(objective, 40, "ocba-ll", stop_pgs=0.9))
+    assert (best.x, best.dropped, best.stop_reason) == ({"c": "b"}, [{"c": "a"}], "pgs")
 
 
 def test_ocba_sb_finds_the_best_of_ten_designs():

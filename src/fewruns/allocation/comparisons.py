@@ -1,7 +1,7 @@
 """Which comparisons must be right (Schmidt, 2007, sections 3.2 to 3.4).
 
-A `ranking` lists designs, best first. A set of comparisons is two arrays of designs. A `reach` keeps
-only the designs within so many ranks of the one they are compared with.
+A `ranking` lists designs, best first. A set of comparisons is two arrays of designs. A `reach`
+keeps only the designs within so many ranks of the one they are compared with.
 """
 
 from __future__ import annotations

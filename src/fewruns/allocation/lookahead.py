@@ -54,7 +54,8 @@ def gains(beliefs: Beliefs, pairs: Pairs, loss: LogLoss) -> FloatArray:
     )
     logs = loss(untied(gaps, errors[0]), errors, dofs, stance)
     now, after_a, after_b = np.exp(logs - logs.max())
-    return np.bincount(a, now - after_a, len(means)) + np.bincount(b, now - after_b, len(means))
+    gain = np.bincount(a, now - after_a, len(means)) + np.bincount(b, now - after_b, len(means))
+    return np.asarray(gain, float)
 
 
 def most_useful(beliefs: Beliefs, pairs: Pairs, loss: LogLoss) -> int:

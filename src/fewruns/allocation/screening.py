@@ -45,7 +45,7 @@ class Stages:
         means = self.means[order] - self.means[order[0]]
         if reach.ndim == 2:
             beaten = means[:, None] - means >= reach[order][:, order] - delta / 2
-            out = np.tril(beaten, -1).any(axis=1)
+            out = np.tril(beaten, -1).sum(axis=1) > 0
         else:
             toughest = np.minimum.accumulate(means + reach[order])
             out = np.append(False, (means - reach[order] + delta / 2)[1:] >= toughest[:-1])

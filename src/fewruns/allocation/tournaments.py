@@ -126,7 +126,7 @@ def constant_error(gamma: float, reference: float = REFERENCE_LEAD) -> Sequentia
         thresholds, error = _thresholds(leads, stage_error := (low + high) / 2)
         low, high = (low, stage_error) if error > gamma else (stage_error, high)
 
-    procedure, edges = Sequential(thresholds, standard(gamma)), np.arange(0, 2.5, 0.05)
+    procedure, edges = Sequential(thresholds, standard(gamma)), np.linspace(0, 2.45, 50)
     right, wrong = [], []
     for truth in np.append(np.arange(0.02, 1.2, 0.04), np.arange(1.2, 4, 0.2)):
         _, last = procedure.decide((gaps + truth) / spreads)

@@ -57,7 +57,7 @@ class Confirmation:
     def beaten_by(self, answer: Estimate, late: Table) -> Estimate | None:
         """The method's present answer or a point told late, if it is clearly better."""
         own = self.estimate()
-        if own.mean is None or own.stderr is None:
+        if own.mean is None or own.stderr is None or (late.points == self.point).all():
             return None
         _, first, group = np.unique(late.sites, return_index=True, return_inverse=True)
         counts = np.bincount(group)

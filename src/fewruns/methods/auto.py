@@ -20,6 +20,9 @@ from fewruns.methods.surrogate.search import MOST_CHOICE_VALUES, SurrogateSearch
 RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours does better
 # Beyond these the model sees a small part of the runs, or has too few for its length scales.
 MOST_SURROGATE_RUNS, MOST_SURROGATE_VARIABLES = 3000, 100
+SOME_RUNS_EACH, MANY_RUNS_EACH = 10, 50  # from benchmarks/choose_rule.py
+STOPPING_RULES = ("stop_pgs", "stop_eoc", "stop_wald")
+LIST_OPTIONS = {"m", "pairs", *STOPPING_RULES}
 
 
 def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
@@ -27,21 +30,35 @@ def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
     runs = budget if budget is not None and checks.is_whole(budget) else OPEN_ENDED_PLAN
     if isinstance(space, Designs):
         try:
-            return SubsetSelection(space, budget=budget, **arguments)
+            rule = _rule_for(runs / max(len(space.items), 1), arguments)
+            return SubsetSelection(space, budget=budget, **{"rule": rule, **arguments})
         except BudgetError:
             return Shortlist(space, budget=budget, **arguments)
     cube = read_cube(space)
     size = combinations(cube)
     # One Choice has no neighbours to learn from.
     runs_each = 1 if cube.dimension == 1 and cube.categorical.all() else RUNS_PER_COMBINATION
-    if "m" in arguments or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
-        return SubsetSelection(space, budget=budget, **arguments)
+    if arguments.keys() & LIST_OPTIONS or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
+        rule = _rule_for(runs / max(size, 1), arguments)
+        return SubsetSelection(space, budget=budget, **{"rule": rule, **arguments})
     too_large = (
         runs > MOST_SURROGATE_RUNS
         or cube.dimension > MOST_SURROGATE_VARIABLES
         or cube.levels[cube.categorical].sum() > MOST_CHOICE_VALUES
     )
     return (EvolutionStrategy if too_large else SurrogateSearch)(space, budget=budget, **arguments)
+
+
+def _rule_for(runs_each: float, arguments: dict[str, Any]) -> str:
+    """Rules that weigh variances pay off once there are runs to estimate them."""
+    if arguments.get("pairs") is not None:
+        return "ocba-pairs"
+    m, stops = arguments.get("m"), any(arguments.get(name) is not None for name in STOPPING_RULES)
+    paired = arguments.get("crn") is True  # then one variance serves for all designs
+    if checks.is_whole(m) and m != 1:
+        middling = SOME_RUNS_EACH <= runs_each < MANY_RUNS_EACH
+        return "ocba-m+" if middling and not (stops or paired) else "ocba-sb"
+    return "ocba-ll" if stops or (runs_each >= MANY_RUNS_EACH and not paired) else "ocba-sb"
 
 
 class Shortlist(SubsetSelection):

@@ -8,7 +8,7 @@ import numpy as np
 
 from fewruns.core.arrays import FloatArray, IntArray
 from fewruns.core.optimizer import LARGEST_COST
-from fewruns.methods.selection.base import _variances
+from fewruns.methods.selection.base import reported_variances
 from fewruns.stats.groups import group
 
 
@@ -36,7 +36,7 @@ def standings(designs: IntArray, values: FloatArray, size: int) -> Standings:
 
     worked = np.isfinite(values)
     groups = group(designs[worked], values[worked].clip(-LARGEST_COST, LARGEST_COST), size)
-    variances, dofs = _variances(groups)
+    variances, dofs = reported_variances(groups)
     counts = np.where(groups.counts > 0, groups.counts, np.nan)
     stderrs = np.where(dofs > 0, np.sqrt(variances / counts), np.nan)
     return Standings(

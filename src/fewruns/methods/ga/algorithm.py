@@ -105,6 +105,17 @@ class GeneticAlgorithm(Search):
         self._consensus = self._champion = self._start
         self._now = self._begin(0)
 
+    def _settled_options(self) -> dict[str, Any]:
+        """Not the population: to give it would stop it from growing."""
+        plan = self._plan
+        return {
+            "replacement": plan.replacement.name,
+            "selection": plan.selection.name,
+            "pressure": plan.selection.pressure or None,
+            "sampling": plan.selection.sampling,
+            "replications": None if plan.noise_handling == "sequential" else plan.replications,
+        }
+
     def _begin(self, number: int) -> Generation:
         plan = self._plan
         size, repeats = self._sizes()
@@ -114,6 +125,9 @@ class GeneticAlgorithm(Search):
         kind = AdjustedGeneration if plan.noise_handling in NOISE_ADJUSTED else Generation
         generation = kind(plan, self._seeds, number, size, offspring, self._crn)
         generation.runs += math.ceil(repeats * offspring)
+        # Repeats that OCBA picks for their first result would understate the noise.
+        rate = max(offspring * REPEAT_SHARE / 2, 1 / 3) * (repeats > 0 and plan.replications == 1)
+        self._probes = math.ceil(rate * (number + 1)) - math.ceil(rate * number)
         generation.noise = self._gauge.noise
         self._withdrawn = 0  # offspring whose only run was cancelled
         self._refused = False  # offering that point again could go on for ever
@@ -142,9 +156,12 @@ class GeneticAlgorithm(Search):
     def _propose(self, rng: np.random.Generator) -> Proposal:
         now = self._now
         bred = len(now.members) - now.survivors - self._withdrawn
-        if bred >= now.offspring and not self._refused and (index := now.next_repeat()) is not None:
-            stream = (now.number, now.race.replication(index))
-            return Proposal(now.members[index].point, {"repeats": index}, stream)
+        if bred >= now.offspring and not self._refused:
+            index = now.at_random(rng) if self._probes > 0 and not self._crn else None
+            tag = {} if index is None else {"probe": 1}
+            if index is not None or (index := now.next_repeat()) is not None:
+                stream = (now.number, now.race.replication(index))
+                return Proposal(now.members[index].point, {"repeats": index, **tag}, stream)
         if self._pool is None:
             return Proposal(rng.random(self._cube.dimension), {}, (now.number, 0))
         if not self._consensus_asked:
@@ -157,6 +174,7 @@ class GeneticAlgorithm(Search):
         if index is None or now.members[index].site != run.site:
             index = now.adopt(run)
         self._consensus_asked = True
+        self._probes -= bool(tagged(run.tag, "probe"))
         now.race.asked(index, run)
         now.pending += 1
 
@@ -172,7 +190,9 @@ class GeneticAlgorithm(Search):
             index = next(twins, None)
             index = now.adopt(run) if index is None else index
         if not math.isnan(run.cost):
-            if (count := int(now.race.counts[index])) and not self._crn:
+            count = int(now.race.counts[index])
+            unbiased = count < self._plan.replications or tagged(run.tag, "probe")
+            if count and unbiased and not self._crn:
                 self._gauge.repeated(run.cost, float(now.race.means[index]), count)
             if tagged(run.tag, "consensus") == now.number:
                 self._consensus_cost = run.cost

@@ -40,7 +40,7 @@ class Consensus:
     def _values(self, points: FloatArray) -> np.ndarray:
         return self._starts + (points[..., self._axes] * self._levels).astype(np.intp)
 
-    def _votes(self, ranked: FloatArray) -> FloatArray:
+    def _votes(self, ranked: FloatArray) -> np.ndarray:
         votes = np.linspace(1, -1, len(ranked)) * (len(ranked) > 1)
         values = self._values(ranked).ravel()
         return np.bincount(values, votes.repeat(len(self._axes)), len(self._tally))

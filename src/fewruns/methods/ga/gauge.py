@@ -54,7 +54,7 @@ class Gauge:
 
     def consensus_lags(self) -> bool:
         """Whether the consensus has lately been clearly worse, as it is between two valleys."""
-        return self._lag > 1.5 * math.sqrt(self._lag_variance)
+        return self._lag > 3 * math.sqrt(self._lag_variance)
 
     def champion(self, generation: Generation) -> tuple[int, float]:
         """The best individual and its cost, with each mean pulled back by its likely luck."""

@@ -68,6 +68,10 @@ class Generation:
         seats = self._seated(population)
         return self._plan.selection.parents(self._draw(len(seats)), seats, population)
 
+    def at_random(self, rng: np.random.Generator) -> int | None:
+        measured = self.race.has_result()[self.survivors :].nonzero()[0]
+        return self.survivors + int(rng.choice(measured)) if len(measured) else None
+
     def next_repeat(self) -> int | None:
         """The individual to run again, if one is owed a run or would settle a comparison."""
         attempts, limit = self.race.attempts, self._plan.replications

@@ -30,6 +30,7 @@ class Selection(Optimizer):
 
     _m = 1
     _delta = 0.0
+    _n0: int
 
     def __init__(self, method: str, designs: Finite, first_runs: int, **common: Any) -> None:
         self._size, self._first_runs = designs.size, first_runs
@@ -57,6 +58,11 @@ class Selection(Optimizer):
 
     def _least_search_runs(self) -> int:
         return self._size * self._first_runs
+
+    def _settled_options(self) -> dict[str, Any]:
+        """A default `n0` may be more than the budget holds, which a given one must not."""
+        runs = self._search_budget()
+        return {"n0": self._n0} if runs is None or self._n0 * self._size <= runs else {}
 
     def _propose(self, rng: np.random.Generator) -> Proposal:
         design = self._next_design(rng)
@@ -99,7 +105,7 @@ class Selection(Optimizer):
         if not len(ranking):
             return Estimate(np.array(subset[:1] or [0], float), subset=subset, dropped=dropped)
         groups, best = self._race.groups(), ranking[0]
-        variances, dofs = _variances(groups)
+        variances, dofs = reported_variances(groups)
         return Estimate(
             np.array([best], float),
             mean=float(groups.means[best]),
@@ -112,7 +118,7 @@ class Selection(Optimizer):
         )
 
     def _pcs(self, groups: Groups, ranking: IntArray) -> float:
-        means, (variances, dofs) = groups.means, _variances(groups)
+        means, (variances, dofs) = groups.means, reported_variances(groups)
         if not dofs.any() and len(ranking) > 1:
             # With one run each, all of the spread is taken for noise (LaPorte et al., 3.1).
             variances[:], dofs[:] = means[ranking].var(ddof=1), len(ranking) - 1
@@ -133,7 +139,7 @@ def fewest(counts: IntArray, among: BoolArray) -> int:
     return int(candidates[counts[candidates].argmin()])
 
 
-def _variances(groups: Groups) -> tuple[FloatArray, FloatArray]:
+def reported_variances(groups: Groups) -> tuple[FloatArray, FloatArray]:
     """Each design's variance and its degrees of freedom: the pooled one, until it has its own."""
     pooled, pooled_dof = groups.pooled_variance()
     own = (groups.counts >= RUNS_FOR_OWN_VARIANCE) & (groups.squares > 0)

@@ -153,7 +153,7 @@ class KNPlusPlus(Guaranteed):
         stages = self._stages
         if stages.count >= RUNS_TO_TRUST_A_TIE or stages.noisy:
             return False
-        return np.count_nonzero(stages.means == stages.means.min()) > 1
+        return int((stages.means == stages.means.min()).sum()) > 1
 
     def _ranking(self) -> IntArray:
         ranking = super()._ranking()

@@ -83,7 +83,7 @@ class SurrogateSearch(Search):
         self._refit_at = 0.0
         self._running: dict[int | None, FloatArray] = {}
         self._asks = 0
-        self._refused = False  # whether a trial was cancelled since the last result
+        self._refused: list[FloatArray] = []  # the points cancelled since the last result
         self._plan: _Plan | None = None  # only a cache
 
     def _propose(self, rng: np.random.Generator) -> Proposal:
@@ -145,8 +145,8 @@ class SurrogateSearch(Search):
         points = candidates(self._cube, model, best, good, rng)
         scores = knowledge_gradient(*model.joint(points), model.parameters.noise)
         scores += log_chance_of_success(points, window(everything, best, SEARCH_WINDOW))
-        if self._refused:  # the best point would be offered for ever
-            scores[(points == best).all(axis=1)] = -np.inf
+        for refused in self._refused[-MOST_PENDING:]:  # or it could be offered for ever
+            scores[np.abs(points - refused).max(axis=1) < 1e-9] = -np.inf
         return points[np.argsort(-scores, kind="stable")]
 
     def _usable(self, everything: Table) -> Table:
@@ -187,11 +187,12 @@ class SurrogateSearch(Search):
     def _told(self, run: Run) -> None:
         self._running.pop(run.id, None)
         if self._refused:
-            self._refused, self._plan = False, None
+            self._refused, self._plan = [], None
 
     def _cancelled(self, run: Run) -> None:
         del self._running[run.id]
-        self._refused, self._plan = True, None
+        self._refused.append(run.point)
+        self._plan = None
 
     def _best_guess(self) -> Estimate:
         everything = self._observations.table()
