@@ -1,6 +1,8 @@
 """The examples, the docs' code and the docstrings run as written."""
 
 import doctest
+import importlib.util
+import inspect
 import re
 import runpy
 import sys
@@ -23,6 +25,25 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypa
         exec(block, names)
     links = re.findall(r"\]\((?!http)([^)#]+)", re.sub(r"(?s)```.*?```", "", text))
     assert [link for link in links if not (page.parent / link).exists()] == []
+    modules = re.findall(r"python -m ([\w.]+)", text)
+    assert [module for module in modules if not importlib.util.find_spec(module)] == []
+    assert not re.findall(r"<!-- (\S+) -->\s*<!-- /", text), "a table has not been filled in"
+
+
+@pytest.mark.parametrize(
+    "module", ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad"]
+)
+def test_the_reference_shows_every_public_name_with_its_arguments(module):
+    text, public = (ROOT / "docs/api.md").read_text("utf-8"), importlib.import_module(module)
+    common = (
+        "space, *, budget, seed=None, direction='minimize', crn=False, confirm=None, journal=None"
+    )
+    for name in public.__all__:
+        if f"`{name}`" not in text:
+            signature = inspect.signature(getattr(public, name))
+            given = (p for p in signature.parameters.values() if p.name != "unknown")
+            plain = inspect.Signature([p.replace(annotation=p.empty) for p in given])
+            assert f"`{name}{str(plain).replace(f'({common}', '(...')}`" in text
 
 
 @pytest.mark.parametrize("function", [fr.create, fr.minimize])

@@ -82,7 +82,7 @@ def first() -> None:
         cells = [f"{share:.3f} ± {error:.3f}" for share, error in zip(shares, errors, strict=True)]
         rows.append([f"`{method}`", *cells, published.get(method, "as `equal`")])
     exact = [f"{equal_pcs(FIRST.instance, budget):.3f}" for budget in budgets]
-    rows.append(["`equal`", *exact, ".99 at about 4,400"])
+    rows.append(["`equal`", *exact, "four times `ocba`'s runs"])
     publish(PAGE, "chen-first", table(["runs", *budgets, "paper"], rows))
 
 

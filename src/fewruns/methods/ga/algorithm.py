@@ -24,6 +24,7 @@ from fewruns.methods.search import Search
 SMALLEST_POPULATION = 10
 FEWEST_GENERATIONS = 12  # however strong the noise
 REPEAT_SHARE = 0.1
+BEARABLE = 0.5  # the variance of the noise over the signal's, up to which no more runs are needed
 
 
 class GeneticAlgorithm(Search):
@@ -126,7 +127,9 @@ class GeneticAlgorithm(Search):
         generation = kind(plan, self._seeds, number, size, offspring, self._crn)
         generation.runs += math.ceil(repeats * offspring)
         # Repeats that OCBA picks for their first result would understate the noise.
-        rate = max(offspring * REPEAT_SHARE / 2, 1 / 3) * (repeats > 0 and plan.replications == 1)
+        rate = max(offspring * min(repeats, REPEAT_SHARE) / 2, 1 / 3) * (
+            repeats > 0 and plan.replications == 1
+        )
         self._probes = math.ceil(rate * (number + 1)) - math.ceil(rate * number)
         generation.noise = self._gauge.noise
         self._withdrawn = 0  # offspring whose only run was cancelled
@@ -148,10 +151,11 @@ class GeneticAlgorithm(Search):
             return size, 0.0
         affordable = max(runs, self.spent) / FEWEST_GENERATIONS / plan.replications
         affordable /= max(size, plan.offspring_of(size))
-        effort = max(1.0, min(1 + self._gauge.drowning() / plan.replications, affordable))
+        need = self._gauge.drowning() / (BEARABLE * plan.replications) if self._gauge.noise else 1.0
+        effort, repeats = max(1.0, min(need, affordable)), REPEAT_SHARE * min(need, 1)
         if plan.population or plan.replacement.name == "steady-state":
-            return size, max(effort - 1, REPEAT_SHARE) * plan.replications
-        return min(round(size * effort), LARGEST_POPULATION), REPEAT_SHARE
+            return size, max(effort - 1, repeats) * plan.replications
+        return min(round(size * effort), LARGEST_POPULATION), repeats
 
     def _propose(self, rng: np.random.Generator) -> Proposal:
         now = self._now
@@ -211,12 +215,12 @@ class GeneticAlgorithm(Search):
 
     def _advance(self) -> None:
         ended = self._now
-        population = ended.population(ranking := ended.race.ranking())
+        population = ended.population(ended.race.ranking())
         self._gauge.close(ended, self._consensus_cost)
         if len(population):
             self._pool = ended.points(ended.parents(population))
             self._consensus, self._champion = self._leaders(ended)
-            self._votes.count(ended.points(ranking))
+            self._votes.count(*ended.standing())
         self._now = self._begin(ended.number + 1)
         for index in self._plan.replacement.carried(population).tolist():
             self._now.inherit(ended, index)
@@ -224,7 +228,7 @@ class GeneticAlgorithm(Search):
     def _leaders(self, generation: Generation) -> tuple[FloatArray, FloatArray]:
         """The consensus, and the best individual."""
         champion = generation.members[self._gauge.champion(generation)[0]].point
-        return self._votes.point(generation.points(generation.race.ranking())), champion
+        return self._votes.point(*generation.standing()), champion
 
     def _best_guess(self) -> Estimate:
         now, consensus, champion = self._now, self._consensus, self._champion

@@ -17,7 +17,7 @@ class Gauge:
 
     def __init__(self) -> None:
         self._squares = self._dof = 0.0
-        self._scatter = self._scatter_dof = 0.0
+        self._scatter = self._scatter_dof = self._first_scatter = 0.0
         self._lag = self._lag_variance = 0.0
 
     @property
@@ -31,11 +31,15 @@ class Gauge:
         self._dof += 1
 
     def drowning(self) -> float:
-        """The variance of the noise over that of the offspring's true values."""
+        """The variance of the noise over that of the offspring's true values.
+
+        The latter is taken halfway to the first generation's, on a log scale. A population that
+        has converged waits for mutations, and needs generations more than it needs size.
+        """
         if not self.noise or not self._scatter_dof:
             return 0.0
-        signal = self._scatter / self._scatter_dof - self.noise
-        return self.noise / max(signal, FAINTEST_SIGNAL * self.noise)
+        noise, signal = self._variances()
+        return noise / math.sqrt(signal) / math.sqrt(max(signal, self._first_scatter - noise))
 
     def close(self, generation: Generation, consensus_cost: float | None) -> None:
         costs = np.array(generation.first_costs)
@@ -48,6 +52,7 @@ class Gauge:
             return
         self._scatter = keep * self._scatter + float(np.var(costs - costs[0])) * len(costs)
         self._scatter_dof = keep * self._scatter_dof + len(costs) - 1
+        self._first_scatter = self._first_scatter or self._scatter / self._scatter_dof
         if consensus_cost is not None:
             self._lag = keep * self._lag + consensus_cost - self.champion(generation)[1]
             self._lag_variance = keep**2 * self._lag_variance + self._variances()[0]

@@ -64,6 +64,11 @@ class Generation:
     def points(self, indices: IntArray) -> FloatArray:
         return np.array([self.members[index].point for index in indices.tolist()])
 
+    def standing(self) -> tuple[FloatArray, FloatArray]:
+        """The points with a result, best first, and their mean costs in order."""
+        ranking = self.race.ranking()
+        return self.points(ranking), np.sort(self.race.means[ranking])
+
     def parents(self, population: IntArray) -> IntArray:
         seats = self._seated(population)
         return self._plan.selection.parents(self._draw(len(seats)), seats, population)
