@@ -207,6 +207,8 @@ def promises() -> None:
         cells = []
         for noise in noises:
             repeats = 1000 if promised and bed is beds.rpi1 else 500
+            if method != "ocba-ll" and noise is beds.normal:
+                repeats = 4000
             results = repeat(partial(outcome, method, bed, noise=noise, **options), repeats)
             (runs, bad, pcs), (_, error, _) = mean_and_error(results)
             note = f"{runs:.0f} runs" if promised else f"says {pcs:.3f}"
