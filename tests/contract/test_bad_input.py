@@ -145,6 +145,7 @@ BOX, LIST = [(0, 1)] * 2, fr.Designs(range(5))
         ("ocba-pairs", LIST, {"pairs": [(1, 1)]}, fr.OptionError, "two different"),
         ("ocba-pairs", LIST, {"pairs": [(0, 5)]}, fr.OptionError, "from 0 to 4, got 5"),
         ("ocba-pairs", LIST, {"pairs": [(0, "b")]}, fr.OptionError, "not in the list: 'b'"),
+        ("auto", BOX, {"stop_pgs": 0.9}, fr.SpaceError, "stop_pgs is an option for a finite list"),
         ("kn++", LIST, {}, fr.OptionError, "needs delta"),
         ("kn++", LIST, {"delta": 0}, fr.OptionError, "positive"),
         ("kn++", LIST, {"delta": 1, "alpha": 0.95}, fr.OptionError, "error rate"),

@@ -8,7 +8,7 @@ import numpy as np
 
 from fewruns.core import checks
 from fewruns.core.cube import read_cube
-from fewruns.core.errors import BudgetError
+from fewruns.core.errors import BudgetError, SpaceError
 from fewruns.core.finite import MOST_COMBINATIONS, combinations
 from fewruns.core.optimizer import Optimizer
 from fewruns.core.variables import Designs
@@ -22,7 +22,7 @@ RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours doe
 MOST_SURROGATE_RUNS, MOST_SURROGATE_VARIABLES = 3000, 100
 SOME_RUNS_EACH, MANY_RUNS_EACH = 10, 50  # from benchmarks/choose_rule.py
 STOPPING_RULES = ("stop_pgs", "stop_eoc", "stop_wald")
-LIST_OPTIONS = {"m", "pairs", *STOPPING_RULES}
+LIST_OPTIONS = ("m", "pairs", *STOPPING_RULES)
 
 
 def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
@@ -38,7 +38,13 @@ def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
     size = combinations(cube)
     # One Choice has no neighbours to learn from.
     runs_each = 1 if cube.dimension == 1 and cube.categorical.all() else RUNS_PER_COMBINATION
-    if arguments.keys() & LIST_OPTIONS or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
+    for_a_list = [name for name in LIST_OPTIONS if arguments.get(name) is not None]
+    if for_a_list and not 0 < size <= MOST_COMBINATIONS:
+        raise SpaceError(
+            f"{for_a_list[0]} is an option for a finite list, and this space is continuous or has "
+            f"more than {MOST_COMBINATIONS:,} combinations; pass Designs([...]), or leave it out"
+        )
+    if for_a_list or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
         rule = _rule_for(runs / max(size, 1), arguments)
         return SubsetSelection(space, budget=budget, **{"rule": rule, **arguments})
     too_large = (
