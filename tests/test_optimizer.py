@@ -84,6 +84,8 @@ def test_restoring_never_exceeds_the_budget():
         ({"a": fr.Choice(range(150))}, {}, "ocba-sb"),
         ({"a": fr.Int(1, 150)}, {}, "surrogate"),
         ({"a": fr.Int(1, 150)}, {"m": 3}, "ocba-sb"),
+        ({str(i): fr.Int(0, 1) for i in range(101)}, {}, "ga"),
+        ({str(i): fr.Int(0, 1) for i in range(30)}, {}, "surrogate"),
         (fr.Designs(range(4)), {}, "ocba-ll"),
         (fr.Designs(range(4)), {"crn": True}, "ocba-sb"),
         (fr.Designs(range(10)), {"m": 3}, "ocba-m+"),

@@ -13,6 +13,8 @@ from fewruns.core.finite import MOST_COMBINATIONS, combinations
 from fewruns.core.optimizer import Optimizer
 from fewruns.core.variables import Designs
 from fewruns.methods.es import EvolutionStrategy
+from fewruns.methods.ga import GeneticAlgorithm
+from fewruns.methods.ga.variation import unordered
 from fewruns.methods.search import OPEN_ENDED_PLAN
 from fewruns.methods.selection import SubsetSelection
 from fewruns.methods.surrogate.search import MOST_CHOICE_VALUES, SurrogateSearch
@@ -20,6 +22,7 @@ from fewruns.methods.surrogate.search import MOST_CHOICE_VALUES, SurrogateSearch
 RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours does better
 # Beyond these the model sees a small part of the runs, or has too few for its length scales.
 MOST_SURROGATE_RUNS, MOST_SURROGATE_VARIABLES = 3000, 100
+FEWEST_GA_RUNS, FEWEST_GA_VARIABLES = 2000, 10  # the runs are from benchmarks/genetic.py
 SOME_RUNS_EACH, MANY_RUNS_EACH = 10, 50  # from benchmarks/choose_rule.py
 STOPPING_RULES = ("stop_pgs", "stop_eoc", "stop_wald")
 LIST_OPTIONS = ("m", "pairs", *STOPPING_RULES)
@@ -52,6 +55,9 @@ def auto(space: Any, *, budget: int | None, **arguments: Any) -> Optimizer:
         or cube.dimension > MOST_SURROGATE_VARIABLES
         or cube.levels[cube.categorical].sum() > MOST_CHOICE_VALUES
     )
+    many_choices = cube.dimension >= FEWEST_GA_VARIABLES and unordered(cube).all()
+    if many_choices and (too_large or runs >= FEWEST_GA_RUNS) and "x0" not in arguments:
+        return GeneticAlgorithm(space, budget=budget, **arguments)
     return (EvolutionStrategy if too_large else SurrogateSearch)(space, budget=budget, **arguments)
 
 

@@ -18,7 +18,10 @@ def unordered(cube: Cube) -> BoolArray:
 
 
 class Variation:
-    """A choice or a switch comes from either parent, and a number is a blend of both."""
+    """A number is a blend of two parents, and each choice or switch comes from any parent.
+
+    Choices that came from the same two would travel together, and share each other's credit.
+    """
 
     def __init__(self, cube: Cube, mutation_rate: float | None) -> None:
         self._cube = cube
@@ -31,8 +34,9 @@ class Variation:
         mother = pool[position := int(first * len(pool))]
         father = pool[(position + 1 + int(shift * (len(pool) - 1))) % len(pool)]
         shares, mutations = rng.random((2, size))
-        shares = np.where(self._unordered, shares < 0.5, shares * (1 + 2 * BLEND) - BLEND)
-        child = mother + shares * (father - mother)
+        blend = mother + (shares * (1 + 2 * BLEND) - BLEND) * (father - mother)
+        drawn = pool[(shares * len(pool)).astype(np.intp), np.arange(size)]
+        child = np.where(self._unordered, drawn, blend)
         mutated = (mutations < self._rate).nonzero()[0].tolist()
         if not mutated and self._rate and (mother == father).all():
             mutated = [int(rng.random() * size)]
