@@ -129,7 +129,7 @@ def test_a_target_spends_more_runs_on_a_noisier_generation():
 def test_noise_grows_the_population_or_else_the_repeats():
     def effort(sd, **options):
         opt = fr.create("ga", BITS, budget=3000, seed=0, **options)
-        trials = drive(opt, lambda trial: ones(trial, sd), steps=400)
+        trials = drive(opt, lambda trial: ones(trial, sd), steps=700)
         return opt._now.size, np.mean(["repeats" in trial.tag for trial in trials])
 
     assert effort(0)[0] == 55 < effort(10)[0] / 2
