@@ -25,8 +25,8 @@ def picks_best(seed: int) -> tuple[bool, bool]:
     return recommend(ours).x == {"design": 0}, random.best_params == {"design": 0}
 
 
-def milliseconds(method: str) -> np.ndarray:
-    """Our time for a trial and RandomSampler's, by window of trials. The two take turns."""
+def milliseconds(method: str) -> tuple[np.ndarray, float]:
+    """Our time for a trial and RandomSampler's by window, in turns, and our last 50 trials' sum."""
     rng = np.random.default_rng(0)
 
     def objective(trial: optuna.Trial) -> float:
@@ -34,22 +34,28 @@ def milliseconds(method: str) -> np.ndarray:
             return rng.normal(trial.suggest_int("design", 0, 9), 6)
         return rng.normal(sum(trial.suggest_float(f"x{i}", -5, 5) ** 2 for i in range(10)), 3)
 
-    samplers = Sampler(method, budget=TRIALS, seed=0), optuna.samplers.RandomSampler(0)
+    samplers = Sampler(method, budget=TRIALS + 50, seed=0), optuna.samplers.RandomSampler(0)
     studies = [optuna.create_study(sampler=sampler) for sampler in samplers]
-    times = np.zeros((TRIALS // 50, 2))
+    times = np.zeros((TRIALS // 50 + 1, 2))
     for turn, which in np.ndindex(times.shape):
         start = time.process_time()
         studies[which].optimize(objective, n_trials=50)
         times[turn, which] = (time.process_time() - start) / 50 * 1e3
-    return times.reshape(-1, WINDOW // 50, 2).mean(axis=1)
+    return times[:-1].reshape(-1, WINDOW // 50, 2).mean(axis=1), 50 * times[-1, 0]
+
+
+def overhead() -> None:
+    rows = []
+    for method in METHODS:
+        windows, last = milliseconds(method)
+        cells = (f"{a - b:+.2f} ms ({a / b:.2f} times)" for a, b in windows[[0, -1]])
+        rows.append([f"`{method}`", *cells, f"{last / 1000:.2f} s"])
+    header = ["", "first 500 trials", "trials 5,000 to 5,500", "the last 50 in all"]
+    publish("optuna.md", "overhead", table(header, rows))
 
 
 def main() -> None:
-    rows = []
-    for method in METHODS:
-        windows = milliseconds(method)[[0, -1]]
-        rows.append([f"`{method}`", *(f"{a - b:+.2f} ms ({a / b:.2f} times)" for a, b in windows)])
-    publish("optuna.md", "overhead", table(["", "first 500 trials", "trials 5,000 to 5,500"], rows))
+    overhead()
     shares, errors = mean_and_error(repeat(picks_best, 1000))
     names = "`ocba-sb` and `recommend(study)`", "`RandomSampler` and `study.best_params`"
     rows = [[n, f"{s:.1%} ± {e:.1%}"] for n, s, e in zip(names, shares, errors, strict=True)]
