@@ -134,7 +134,7 @@ def test_pairs_can_follow_the_ranking():
 
 
 def test_too_many_comparisons_are_refused():
-    with pytest.raises(fr.OptionError, match="limit is 500,000"):
+    with pytest.raises(fr.SpaceError, match="limit is 500,000"):
         fr.create("ocba-rank", fr.Designs(range(2000)), budget=None)
     with pytest.raises(fr.OptionError, match="at most 500,000"):
         fr.create("ocba-pairs", fr.Designs(range(2)), budget=9, pairs=itertools.repeat((0, 1)))

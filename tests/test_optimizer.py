@@ -88,7 +88,7 @@ def test_restoring_never_exceeds_the_budget():
         ({str(i): fr.Int(0, 1) for i in range(30)}, {}, "surrogate"),
         (fr.Designs(range(4)), {}, "ocba-ll"),
         (fr.Designs(range(4)), {"crn": True}, "ocba-sb"),
-        (fr.Designs(range(10)), {"m": 3}, "ocba-m+"),
+        (fr.Designs(range(4)), {"m": 3}, "ocba-sb"),
         (fr.Designs(range(10)), {"pairs": [(0, 1)]}, "ocba-pairs"),
         ({"a": fr.Int(1, 150)}, {"stop_pgs": 0.9}, "ocba-ll"),
     ],

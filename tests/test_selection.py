@@ -49,7 +49,7 @@ def test_table_1_and_an_honest_pcs(method, published):
 
 def test_common_random_numbers_are_put_to_use():
     """Plain means on the same seeds reach .78."""
-    assert_share(top_three("ocba-sb", 700, correlation=0.8)[0], 0.84)
+    assert_share(top_three("ocba-sb", 400, correlation=0.8)[0], 0.84)
 
 
 def test_replications_share_seeds_and_none_runs_far_ahead():

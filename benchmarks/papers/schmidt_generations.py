@@ -135,5 +135,5 @@ def rankings() -> None:
         results = repeat(partial(wrong_rankings, method, rule, levels), 200)
         axes.semilogy(*results.mean(axis=0).T, ".-", label=label)
     axes.set(xlabel="mean runs", ylabel="share wrong")
-    axes.legend()
+    figure.legend(loc="outside lower center", ncols=2, fontsize=9)
     save_figure(figure, "rankings")

@@ -39,7 +39,9 @@ def ocba_m(
     inner, outer = deviations[boundary] / np.sqrt(counts[boundary])
     offsets = means - means[boundary[0]]
     offsets -= offsets[boundary[1]] * (inner / (inner + outer))
-    return int((_squared(deviations / _gaps(offsets, counts, deviations)) / counts).argmax())
+    choice = int((_squared(deviations / _gaps(offsets, counts, deviations)) / counts).argmax())
+    # The line is placed so that the two designs beside it always tie.
+    return int(boundary[int(2 * rng.random())]) if choice in boundary else choice
 
 
 def ocba_m_plus(

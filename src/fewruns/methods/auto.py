@@ -23,7 +23,7 @@ RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours doe
 # Beyond these the model sees a small part of the runs, or has too few for its length scales.
 MOST_SURROGATE_RUNS, MOST_SURROGATE_VARIABLES = 3000, 100
 FEWEST_GA_RUNS, FEWEST_GA_VARIABLES = 2000, 10  # the runs are from benchmarks/genetic.py
-SOME_RUNS_EACH, MANY_RUNS_EACH = 10, 50  # from benchmarks/choose_rule.py
+MANY_RUNS_EACH = 50  # from benchmarks/choose_rule.py
 STOPPING_RULES = ("stop_pgs", "stop_eoc", "stop_wald")
 LIST_OPTIONS = ("m", "pairs", *STOPPING_RULES)
 
@@ -68,8 +68,7 @@ def _rule_for(runs_each: float, arguments: dict[str, Any]) -> str:
     m, stops = arguments.get("m"), any(arguments.get(name) is not None for name in STOPPING_RULES)
     paired = arguments.get("crn") is True  # then one variance serves for all designs
     if checks.is_whole(m) and m != 1:
-        middling = SOME_RUNS_EACH <= runs_each < MANY_RUNS_EACH
-        return "ocba-m+" if middling and not (stops or paired) else "ocba-sb"
+        return "ocba-sb"
     return "ocba-ll" if stops or (runs_each >= MANY_RUNS_EACH and not paired) else "ocba-sb"
 
 

@@ -16,7 +16,7 @@ from fewruns.allocation.rules import COMPARING, ONE_BEST, RULE_NAMES, RULES, STU
 from fewruns.allocation.stopping import probability_of_good_selection
 from fewruns.core import checks
 from fewruns.core.arrays import IntArray
-from fewruns.core.errors import OptionError
+from fewruns.core.errors import OptionError, SpaceError
 from fewruns.core.finite import Finite
 from fewruns.methods.selection.base import RUNS_TO_TRUST_A_TIE, Selection, fewest
 from fewruns.methods.selection.options import MOST_PAIRS, read_pairs, read_prior, read_targets
@@ -44,7 +44,7 @@ class SubsetSelection(Selection):
         pairs: For "ocba-pairs": the positions to compare, or a function that returns them when
             it is given the positions in their present order, best first.
         criterion: For "ocba-rank" and "ocba-pairs": "pgs" aims at the probability that every
-            comparison is good, and "eoc" at their cost. By default it follows the stopping rule.
+            comparison is good, and "eoc" at their cost. By default "pgs" with a `delta`.
 
     The other arguments are those of `fewruns.create`.
     """
@@ -90,12 +90,12 @@ class SubsetSelection(Selection):
         self._targets = read_targets(stop_pgs, stop_eoc, stop_wald)
         self._has_stopping_rule = any(self._targets)
         self._n0 = given_n0 or self._default_n0()
+        self._delta = checks.positive("delta", delta, or_zero=True)
         self._read_goal(designs, m, pairs, criterion)
 
         self._prior = read_prior(prior, direction)
         if self._prior and self._crn:
             raise OptionError("a prior treats the runs as independent, so it cannot go with crn")
-        self._delta = checks.positive("delta", delta, or_zero=True)
         self._stance = Stance(
             self._delta,
             checks.one_of("delta_rule", delta_rule, ("add", "max")),
@@ -126,8 +126,9 @@ class SubsetSelection(Selection):
             raise OptionError(f"pairs is an option of ocba-pairs, not of {rule}")
         if criterion is not None and not compares:
             raise OptionError(f"criterion is an option of {' and '.join(COMPARING)}, not of {rule}")
-        if criterion is None:
-            criterion = "eoc" if self._targets.eoc and not self._targets.pgs else "pgs"
+        if criterion is None:  # without a delta, "pgs" sees no gain in a near tie and neglects it
+            costs_only = self._targets.eoc and not self._targets.pgs
+            criterion = "pgs" if self._delta and not costs_only else "eoc"
         self._loss = LOSSES[checks.one_of("criterion", criterion, LOSSES)]
 
         self._designs_read, self._pairs = designs, pairs
@@ -137,9 +138,9 @@ class SubsetSelection(Selection):
             if not callable(pairs) and not len(self._pairs[0]):
                 raise OptionError("pairs must hold at least one comparison")
         elif (compares or self._has_stopping_rule) and needed > MOST_PAIRS:
-            raise OptionError(
+            raise SpaceError(
                 f"the best {self._m} of {size} designs take {needed:,} comparisons, and the limit "
-                f"is {MOST_PAIRS:,}; lower m"
+                f"is {MOST_PAIRS:,}; lower m, or list fewer designs"
             )
 
     def _comparisons(self, beliefs: Beliefs) -> Pairs:
