@@ -133,8 +133,14 @@ def test_pairs_can_follow_the_ranking():
     assert all(t.x > 8 for t in drive(opt, lambda t: t.x + noise(t.seed))[24:])
 
 
+def test_a_long_ranking_compares_neighbours():
+    opt = fr.create("ocba-rank", fr.Designs(range(1500)), budget=1503, seed=0)
+    drive(opt, lambda trial: 701 if trial.x == 7 else 2 * trial.x)
+    assert opt.spent == 1503 and opt.recommend().subset[349:352] == [350, 7, 351]
+
+
 def test_too_many_comparisons_are_refused():
     with pytest.raises(fr.SpaceError, match="limit is 500,000"):
-        fr.create("ocba-rank", fr.Designs(range(2000)), budget=None)
+        fr.create("ocba-rank", fr.Designs(range(2000)), budget=None, m=1000)
     with pytest.raises(fr.OptionError, match="at most 500,000"):
         fr.create("ocba-pairs", fr.Designs(range(2)), budget=9, pairs=itertools.repeat((0, 1)))

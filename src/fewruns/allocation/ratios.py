@@ -40,8 +40,9 @@ def ocba_m(
     offsets = means - means[boundary[0]]
     offsets -= offsets[boundary[1]] * (inner / (inner + outer))
     choice = int((_squared(deviations / _gaps(offsets, counts, deviations)) / counts).argmax())
-    # The line is placed so that the two designs beside it always tie.
-    return int(boundary[int(2 * rng.random())]) if choice in boundary else choice
+    # The line is placed so that the two designs on either side of it tie.
+    tied = choice in boundary and offsets[boundary].all()
+    return int(boundary[int(2 * rng.random())]) if tied else choice
 
 
 def ocba_m_plus(

@@ -108,7 +108,7 @@ class Generation:
         pairs = self._needs(beliefs, reach=None if any(plan.targets) else REACH)
         if not len(pairs[0]):
             return None
-        aims_at_chance = plan.targets.pgs or (plan.delta and not plan.targets.eoc)
+        aims_at_chance = plan.delta and (plan.targets.pgs or not plan.targets.eoc)
         choice = most_useful(beliefs, pairs, log_risk if aims_at_chance else log_cost)
         return self.race.in_step(choice, pairs)
 

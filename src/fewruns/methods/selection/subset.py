@@ -132,11 +132,14 @@ class SubsetSelection(Selection):
         self._loss = LOSSES[checks.one_of("criterion", criterion, LOSSES)]
 
         self._designs_read, self._pairs = designs, pairs
+        self._reach: int | None = None
         needed = self._m * (size - self._m) + compares * self._m * (self._m - 1) // 2
         if rule == "ocba-pairs":
             self._pairs = pairs if callable(pairs) else read_pairs(pairs, designs)
             if not callable(pairs) and not len(self._pairs[0]):
                 raise OptionError("pairs must hold at least one comparison")
+        elif compares and self._m == size and needed > MOST_PAIRS:
+            self._reach = MOST_PAIRS // size or 1  # right neighbours imply the rest of the order
         elif (compares or self._has_stopping_rule) and needed > MOST_PAIRS:
             raise SpaceError(
                 f"the best {self._m} of {size} designs take {needed:,} comparisons, and the limit "
@@ -148,7 +151,7 @@ class SubsetSelection(Selection):
         ranking = np.argsort(beliefs.means, kind="stable")[: self._race.measured]  # NaN is last
         if self._pairs is None:
             needs = leaders_in_order if self._method == "ocba-rank" else leaders_against_rest
-            return needs(ranking, self._m)
+            return needs(ranking, self._m, self._reach)
         pairs = self._pairs
         a, b = read_pairs(pairs(ranking.tolist()), self._designs_read) if callable(pairs) else pairs
         measured = ~np.isnan(beliefs.means[a] + beliefs.means[b])
