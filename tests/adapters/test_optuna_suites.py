@@ -23,6 +23,10 @@ class EveryMethod:
             def sample_relative(self, study, trial, search_space):
                 return self.or_skip(super().sample_relative, study, trial, search_space)
 
+            def sample_independent(self, study, trial, name, distribution):
+                # With threads, this can be the first call to learn of the space.
+                return self.or_skip(super().sample_independent, study, trial, name, distribution)
+
             def or_skip(self, call, *arguments):
                 try:
                     return call(*arguments)
