@@ -50,6 +50,10 @@ class Beliefs(NamedTuple):
     variances: FloatArray
     stance: Stance = PLAIN
 
+    def ranking(self) -> IntArray:
+        """The designs with a result, best first. The others' means are NaN, and sort last."""
+        return np.argsort(self.means, kind="stable")[: np.count_nonzero(~np.isnan(self.means))]
+
     def compare(self, pairs: Pairs) -> tuple[FloatArray, FloatArray, FloatArray]:
         """The size of each pair's difference, its standard error and its degrees of freedom."""
         a, b = pairs

@@ -67,42 +67,20 @@ def most_useful(beliefs: Beliefs, pairs: Pairs, loss: LogLoss) -> int:
     return int(involved[beliefs.counts[involved].argmin()])
 
 
-def ocba_pgs(
+def one_best(
     counts: IntArray,
     means: FloatArray,
     variances: FloatArray,
     m: int,
     rng: Generator,
     stance: Stance = PLAIN,
+    *,
+    loss: LogLoss,
+    exact: bool = False,
 ) -> int:
-    """The run that most raises the probability of being within `delta` of the best."""
-    beliefs = believe(counts, means, variances, stance)
-    return most_useful(beliefs, best_against_rest(means), log_risk)
-
-
-def ocba_pcs(
-    counts: IntArray,
-    means: FloatArray,
-    variances: FloatArray,
-    m: int,
-    rng: Generator,
-    stance: Stance = PLAIN,
-) -> int:
-    """The run that most raises the probability of having the very best."""
-    return ocba_pgs(counts, means, variances, m, rng, stance._replace(delta=0.0))
-
-
-def ocba_ll(
-    counts: IntArray,
-    means: FloatArray,
-    variances: FloatArray,
-    m: int,
-    rng: Generator,
-    stance: Stance = PLAIN,
-) -> int:
-    """The run that most lowers the expected opportunity cost."""
-    beliefs = believe(counts, means, variances, stance)
-    return most_useful(beliefs, best_against_rest(means), log_cost)
+    """The run that most lowers the loss of choosing the leader. `exact` ignores `delta`."""
+    beliefs = believe(counts, means, variances, stance._replace(delta=0.0) if exact else stance)
+    return most_useful(beliefs, best_against_rest(means), loss)
 
 
 def greedy(

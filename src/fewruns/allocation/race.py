@@ -165,9 +165,11 @@ class Race:
 
     def in_step(self, design: int, pairs: Pairs) -> int:
         """`design`, unless it is alone on its seeds: then the nearest that it is compared with."""
+        if not self._paired:
+            return design
         a, b = pairs
         rivals = np.concatenate([b[a == design], a[b == design]])
-        if not self._paired or (self._issued[rivals] >= self._issued[design]).any():
+        if (self._issued[rivals] >= self._issued[design]).any():
             return design
         return int(rivals[np.abs(self._means[rivals] - self._means[design]).argmin()])
 

@@ -51,9 +51,9 @@ RULES: dict[str, Rule] = {
 ONE_BEST: dict[str, Rule] = {"ocba": ratios.ocba, "ccy": ratios.ccy, "greedy": lookahead.greedy}
 
 STUDENT: dict[str, Callable[..., int]] = {
-    "ocba-pcs": lookahead.ocba_pcs,
-    "ocba-pgs": lookahead.ocba_pgs,
-    "ocba-ll": lookahead.ocba_ll,
+    "ocba-pcs": partial(lookahead.one_best, loss=lookahead.log_risk, exact=True),
+    "ocba-pgs": partial(lookahead.one_best, loss=lookahead.log_risk),
+    "ocba-ll": partial(lookahead.one_best, loss=lookahead.log_cost),
     "vip-01": partial(information.vip, linear=False),
     "vip-ll": partial(information.vip, linear=True),
     "vip-01-1": partial(information.vip_one_run, linear=False),

@@ -20,6 +20,10 @@ class Targets(NamedTuple):
     eoc: float | None = None
     wald: float | None = None
 
+    def criterion(self, delta: float) -> str:
+        """What allocation should aim at. Without a delta, "pgs" would neglect a near tie."""
+        return "pgs" if delta and (self.pgs or not self.eoc) else "eoc"
+
     def met(self, beliefs: Beliefs, pairs: Pairs) -> str | None:
         """The name of the first target that is met."""
         if self.pgs and _loss_within(-math.log(self.pgs), beliefs, pairs, log_risk):

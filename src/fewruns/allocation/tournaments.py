@@ -113,15 +113,15 @@ def _running_moments(first: FloatArray, second: FloatArray) -> tuple[FloatArray,
 
 
 @lru_cache
-def constant_error(gamma: float, reference: float = REFERENCE_LEAD) -> Sequential:
+def constant_error(gamma: float) -> Sequential:
     """The constant-α_c procedure (algorithm 1), with its noise-adjusted acceptance.
 
-    Every stage errs equally often, and all together err with probability `gamma` at the true
-    lead `reference`.
+    Every stage errs equally often, and all together err with probability `gamma` at a true
+    lead of `REFERENCE_LEAD`.
     """
     runs = np.random.default_rng(0).normal(0, math.sqrt(0.5), (2, SIMULATED_PAIRS, LAST_STAGE))
     gaps, spreads = _running_moments(*runs)
-    leads, low, high = (gaps + reference) / spreads, 0.0, gamma
+    leads, low, high = (gaps + REFERENCE_LEAD) / spreads, 0.0, gamma
     for _ in range(12):
         thresholds, error = _thresholds(leads, stage_error := (low + high) / 2)
         low, high = (low, stage_error) if error > gamma else (stage_error, high)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fewruns.allocation import tournaments
+from fewruns.allocation.beliefs import Beliefs
 from fewruns.allocation.tournaments import FIRST_STAGE, LAST_STAGE
 from fewruns.core.arrays import FloatArray, IntArray
 from fewruns.core.trial import Run
@@ -38,7 +39,8 @@ class AdjustedGeneration(Generation):
         if len(population) < 2:
             return population
         first, second = self._entrants(population).T
-        leads = np.array([self._lead(a, b) for a, b in zip(first, second, strict=True)])
+        beliefs = self._beliefs(planned=False)
+        leads = np.array([self._lead(a, b, beliefs) for a, b in zip(first, second, strict=True)])
         if self._sequential:
             acceptance = tournaments.constant_error(self._gamma).acceptance
         else:
@@ -52,10 +54,10 @@ class AdjustedGeneration(Generation):
         seats = self._seated(population)
         return seats[self._draw(len(seats)).tournaments]
 
-    def _lead(self, first: int, second: int) -> float:
+    def _lead(self, first: int, second: int, beliefs: Beliefs) -> float:
         if self._sequential and (verdict := self._verdict(first, second)) is not None:
             return verdict
-        _, means, variances, _ = self._beliefs(planned=False)
+        _, means, variances, _ = beliefs
         return (means[second] - means[first]) / math.sqrt(variances[first] + variances[second])
 
     def _verdict(self, first: int, second: int) -> float | None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fewruns.allocation import comparisons
 from fewruns.allocation.beliefs import Beliefs, Pairs, Stance
-from fewruns.allocation.lookahead import log_cost, log_risk, most_useful
+from fewruns.allocation.lookahead import LOSSES, most_useful
 from fewruns.allocation.parents import Draw
 from fewruns.allocation.race import Race
 from fewruns.allocation.survivors import reseat
@@ -108,8 +108,7 @@ class Generation:
         pairs = self._needs(beliefs, reach=None if any(plan.targets) else REACH)
         if not len(pairs[0]):
             return None
-        aims_at_chance = plan.delta and (plan.targets.pgs or not plan.targets.eoc)
-        choice = most_useful(beliefs, pairs, log_risk if aims_at_chance else log_cost)
+        choice = most_useful(beliefs, pairs, LOSSES[plan.targets.criterion(plan.delta)])
         return self.race.in_step(choice, pairs)
 
     def _beliefs(self, planned: bool) -> Beliefs:
@@ -123,7 +122,7 @@ class Generation:
         return beliefs._replace(variances=variances, stance=stance)
 
     def _needs(self, beliefs: Beliefs, reach: int | None) -> Pairs:
-        ranking = np.argsort(beliefs.means, kind="stable")[: self.race.measured]  # NaN is last
+        ranking = beliefs.ranking()
         population = self.population(ranking)
         seats = self._seated(population)
         return comparisons.union(

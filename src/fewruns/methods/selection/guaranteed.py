@@ -89,10 +89,10 @@ class Guaranteed(Selection):
         """Each design's runs that have a result or may yet get one."""
         return self._race.attempts - self._failures
 
-    def _first_stage(self, runs: int) -> IntArray | None:
-        """The designs that work, once each has so many results."""
+    def _first_stage(self) -> IntArray | None:
+        """The designs that work, once each has `n0` results."""
         working = np.flatnonzero(~self._dropped())
-        return working if self._race.counts[working].min() >= runs else None
+        return working if self._race.counts[working].min() >= self._n0 else None
 
     def _answer(self) -> Estimate:
         return replace(super()._answer(), guaranteed=self._ended)
@@ -133,7 +133,7 @@ class KNPlusPlus(Guaranteed):
 
     def _reason_to_stop(self) -> str | None:
         if self._contenders is None:
-            self._contenders = self._first_stage(self._n0)
+            self._contenders = self._first_stage()
             if self._contenders is None:
                 return None
             self._stages = Stages(len(self._contenders), self._crn)
@@ -186,7 +186,7 @@ class Rinott(Guaranteed):
 
     def _reason_to_stop(self) -> str | None:
         if self._needed is None:
-            working = self._first_stage(self._n0)
+            working = self._first_stage()
             if working is None:
                 return None
             self._needed = np.zeros(self._size)

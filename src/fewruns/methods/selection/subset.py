@@ -126,9 +126,8 @@ class SubsetSelection(Selection):
             raise OptionError(f"pairs is an option of ocba-pairs, not of {rule}")
         if criterion is not None and not compares:
             raise OptionError(f"criterion is an option of {' and '.join(COMPARING)}, not of {rule}")
-        if criterion is None:  # without a delta, "pgs" sees no gain in a near tie and neglects it
-            costs_only = self._targets.eoc and not self._targets.pgs
-            criterion = "pgs" if self._delta and not costs_only else "eoc"
+        if criterion is None:
+            criterion = self._targets.criterion(self._delta)
         self._loss = LOSSES[checks.one_of("criterion", criterion, LOSSES)]
 
         self._designs_read, self._pairs = designs, pairs
@@ -148,7 +147,7 @@ class SubsetSelection(Selection):
 
     def _comparisons(self, beliefs: Beliefs) -> Pairs:
         """The pairs that must be in the right order, among the designs with a result."""
-        ranking = np.argsort(beliefs.means, kind="stable")[: self._race.measured]  # NaN is last
+        ranking = beliefs.ranking()
         if self._pairs is None:
             needs = leaders_in_order if self._method == "ocba-rank" else leaders_against_rest
             return needs(ranking, self._m, self._reach)
@@ -212,14 +211,15 @@ class SubsetSelection(Selection):
         return "tie" if np.count_nonzero(self._race.counts >= RUNS_TO_CALL_A_TIE) > 1 else None
 
     def _pcs(self, groups: Groups, ranking: IntArray) -> float:
+        by_pairs = self._method in COMPARING or (self._targets.pgs and self._race.repeated)
+        if not by_pairs and self._prior is None:
+            return super()._pcs(groups, ranking)
         beliefs = self._race.beliefs(self._stance, fresh=True)
-        if self._method in COMPARING or (self._targets.pgs and self._race.repeated):
+        if by_pairs:
             a, b = self._comparisons(beliefs)
             constant = self._race.constant()
             doubt = ~(constant[a] & constant[b] & (beliefs.means[a] == beliefs.means[b]))
             return probability_of_good_selection(beliefs, (a[doubt], b[doubt]))
-        if self._prior is None:
-            return super()._pcs(groups, ranking)
         counts, means, variances = (column[ranking] for column in beliefs[:3])
         stderrs = np.sqrt(variances / counts)
         return self._chance_of_good_choice(means, stderrs, self._stance.dofs(counts))
