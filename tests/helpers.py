@@ -6,7 +6,7 @@ import math
 import numpy as np
 
 import fewruns as fr
-from fewruns.methods.table import METHODS
+from fewruns.api.table import METHODS
 
 SEARCHES = [name for name, method in METHODS.items() if not method.finite]
 SELECTIONS = [name for name, method in METHODS.items() if method.finite]

@@ -14,7 +14,7 @@ from numpy.random import Generator
 from scipy.special import log_ndtr
 
 import fewruns as fr
-from fewruns.methods.selection.options import read_targets
+from fewruns.strategies.selection.options import read_targets
 
 NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(61)
 SHAPE = 100  # of the variances' inverse gamma distribution in the random beds

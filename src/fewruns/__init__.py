@@ -4,7 +4,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fewruns.core.errors import (
+    from fewruns.api.create import create, methods
+    from fewruns.api.optimizer import Optimizer
+    from fewruns.api.reopen import load
+    from fewruns.base.errors import (
         AllRunsFailed,
         BudgetError,
         BudgetExhausted,
@@ -14,19 +17,16 @@ if TYPE_CHECKING:
         SpaceError,
         TrialError,
     )
-    from fewruns.core.optimizer import Optimizer
-    from fewruns.core.recommendation import Recommendation
-    from fewruns.core.trial import Trial
-    from fewruns.core.variables import Choice, Designs, Float, Int
-    from fewruns.methods.create import create, methods
-    from fewruns.methods.es import EvolutionStrategy
-    from fewruns.methods.ga import GeneticAlgorithm
-    from fewruns.methods.partition import PartitionSearch
-    from fewruns.methods.reopen import load
-    from fewruns.methods.selection import KNPlusPlus, Rinott, SubsetSelection
-    from fewruns.methods.surrogate import SurrogateSearch
-    from fewruns.methods.taguchi import TaguchiEDA
+    from fewruns.problem.variables import Choice, Designs, Float, Int
     from fewruns.run.loop import maximize, minimize
+    from fewruns.strategies.es import EvolutionStrategy
+    from fewruns.strategies.ga import GeneticAlgorithm
+    from fewruns.strategies.partition import PartitionSearch
+    from fewruns.strategies.selection import KNPlusPlus, Rinott, SubsetSelection
+    from fewruns.strategies.surrogate import SurrogateSearch
+    from fewruns.strategies.taguchi import TaguchiEDA
+    from fewruns.study.recommendation import Recommendation
+    from fewruns.study.trial import Trial
 
 __version__ = "0.1.0"
 
@@ -63,25 +63,21 @@ __all__ = [
 
 # The names load on first use, so that `fewruns --help` does not wait for NumPy.
 _HOMES = (
-    "core.errors",
-    "core.optimizer",
-    "core.recommendation",
-    "core.trial",
-    "core.variables",
-    "methods.create",
-    "methods.es",
-    "methods.ga",
-    "methods.partition",
-    "methods.reopen",
-    "methods.selection",
-    "methods.surrogate",
-    "methods.taguchi",
+    "base.errors",
+    "api.optimizer",
+    "study.recommendation",
+    "study.trial",
+    "problem.variables",
+    "api.create",
+    "strategies.es",
+    "strategies.ga",
+    "strategies.partition",
+    "api.reopen",
+    "strategies.selection",
+    "strategies.surrogate",
+    "strategies.taguchi",
     "run.loop",
 )
-
-# A folder binds its name here when first imported, which would hide the function `methods`.
-import_module("fewruns.methods")
-del globals()["methods"]
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type check
 

@@ -12,15 +12,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fewruns.core import checks
-from fewruns.core.arrays import FloatArray, IntArray
-from fewruns.core.cube import Cube
-from fewruns.core.errors import OptionError
-from fewruns.core.lookup import Lookup
-from fewruns.core.optimizer import LARGEST_COST, Optimizer
-from fewruns.core.recommendation import Recommendation, show
-from fewruns.methods.partition import PartitionSearch
-from fewruns.run.standings import standings
+from fewruns.api.optimizer import LARGEST_COST, Optimizer
+from fewruns.base import checks
+from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.base.errors import OptionError
+from fewruns.base.lookup import Lookup
+from fewruns.problem.cube import Cube
+from fewruns.report.standings import standings
+from fewruns.strategies.partition import PartitionSearch
+from fewruns.study.recommendation import Recommendation, show
 
 try:
     import matplotlib.pyplot as plt

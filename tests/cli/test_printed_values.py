@@ -5,8 +5,8 @@ import re
 import pytest
 
 from fewruns import OptionError
-from fewruns.run.placeholders import Placeholders
-from fewruns.run.printed import find_value, plain_text
+from fewruns.cli.programs.placeholders import Placeholders
+from fewruns.cli.programs.printed import find_value, plain_text
 
 
 @pytest.mark.parametrize(

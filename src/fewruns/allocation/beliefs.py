@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.stats.student import welch
 
 LEAST_VARIANCE = 1e-280

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.allocation.beliefs import Pairs
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 NONE: Pairs = np.empty(0, np.intp), np.empty(0, np.intp)
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fewruns.allocation.beliefs import PLAIN, Beliefs, Stance, believe, untied
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.stats.student import distance, log_density, log_excess, log_tail, welch
 
 

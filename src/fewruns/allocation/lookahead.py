@@ -13,7 +13,7 @@ from numpy.random import Generator
 
 from fewruns.allocation.beliefs import PLAIN, Beliefs, Pairs, Stance, believe, untied
 from fewruns.allocation.comparisons import best_against_rest
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.stats.student import distance, log_excess, log_tail, welch
 
 LogLoss = Callable[[FloatArray, FloatArray, FloatArray, Stance], FloatArray]

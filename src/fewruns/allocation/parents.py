@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from fewruns.allocation import comparisons
 from fewruns.allocation.beliefs import Pairs
-from fewruns.core.arrays import BoolArray, FloatArray, IntArray
+from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 
 
 class Draw(NamedTuple):

@@ -10,9 +10,9 @@ import numpy as np
 
 from fewruns.allocation.beliefs import LEAST_VARIANCE, PLAIN, Beliefs, Pairs, Prior, Stance, filled
 from fewruns.allocation.rules import Rule
-from fewruns.core.arrays import BoolArray, FloatArray, IntArray
-from fewruns.core.trial import Run
+from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 from fewruns.stats.groups import Groups, PairedFit, fit_paired, group
+from fewruns.study.trial import Run
 
 REFIT_GROWTH = 0.02  # refitting paired means at this growth keeps the cost of a step level
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fewruns.allocation.beliefs import believe, untied
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 
 def ocba(counts: IntArray, means: FloatArray, variances: FloatArray, m: int, rng: Generator) -> int:

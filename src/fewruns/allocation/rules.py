@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from fewruns.allocation import information, lookahead, ratios
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 Rule = Callable[[IntArray, FloatArray, FloatArray, int, Generator], int]
 

@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from fewruns.allocation.beliefs import filled
-from fewruns.core.arrays import BoolArray, FloatArray
+from fewruns.base.arrays import BoolArray, FloatArray
 
 
 class Stages:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray
+from fewruns.base.arrays import FloatArray
 
 
 def ocba_shares(means: FloatArray, deviations: FloatArray) -> FloatArray:

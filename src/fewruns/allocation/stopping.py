@@ -9,7 +9,7 @@ import numpy as np
 
 from fewruns.allocation.beliefs import Beliefs, Pairs
 from fewruns.allocation.lookahead import CLOSEST_PAIRS, LogLoss, log_cost, log_risk
-from fewruns.core.arrays import IntArray
+from fewruns.base.arrays import IntArray
 from fewruns.stats.student import distance, welch
 
 

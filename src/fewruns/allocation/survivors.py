@@ -8,7 +8,7 @@ import numpy as np
 
 from fewruns.allocation import comparisons
 from fewruns.allocation.beliefs import Pairs
-from fewruns.core.arrays import IntArray
+from fewruns.base.arrays import IntArray
 
 
 class Replacement(NamedTuple):

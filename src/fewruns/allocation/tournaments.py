@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 RIDGE = 1e-3  # picks one of the many step functions that fit about equally well
 FIRST_STAGE, LAST_STAGE = 4, 80  # runs of each individual in a sequential tournament

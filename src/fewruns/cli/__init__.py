@@ -9,10 +9,10 @@ import warnings
 from collections.abc import Sequence
 from importlib import import_module
 
+from fewruns.base.errors import FewrunsError
 from fewruns.cli import terminal
 from fewruns.cli.errors import FAILURE, INTERRUPTED, CommandError
 from fewruns.cli.parser import parse
-from fewruns.core.errors import FewrunsError
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from fewruns.api.create import create
+from fewruns.api.optimizer import Optimizer
+from fewruns.api.reopen import load
+from fewruns.base.errors import FewrunsError, JournalError
 from fewruns.cli.errors import CommandError
 from fewruns.cli.study import Study, journal_of, read_study
-from fewruns.core.errors import FewrunsError, JournalError
-from fewruns.core.optimizer import Optimizer
-from fewruns.methods.create import create
-from fewruns.methods.reopen import load
 
 _ADVICE_FOR_SCRIPTS = "; give the same arguments"
 

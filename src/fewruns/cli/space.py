@@ -6,10 +6,10 @@ import math
 from dataclasses import MISSING, fields
 from typing import Any
 
-from fewruns.core import checks
-from fewruns.core.cube import read_cube
-from fewruns.core.errors import OptionError, SpaceError
-from fewruns.core.variables import Choice, Float, Int, Variable
+from fewruns.base import checks
+from fewruns.base.errors import OptionError, SpaceError
+from fewruns.problem.cube import read_cube
+from fewruns.problem.variables import Choice, Float, Int, Variable
 
 TRIAL_FIELDS = ("id", "seed")
 

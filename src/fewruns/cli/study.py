@@ -9,15 +9,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fewruns.base import checks
+from fewruns.base.errors import FewrunsError, OptionError
 from fewruns.cli.errors import CommandError
 from fewruns.cli.space import read_space
 from fewruns.cli.text_file import read_text
-from fewruns.core import checks
-from fewruns.core.errors import FewrunsError, OptionError
-from fewruns.core.variables import Variable
+from fewruns.problem.variables import Variable
+from fewruns.run.runners.choose import read_local_workers, read_timeout
 
 MOST_MEGABYTES = 1
-MOST_WORKERS = 1024
 
 SEARCH_KEYS = ("budget", "method", "direction", "seed", "crn", "confirm")
 PROGRAM_KEYS = ("command", "workers", "timeout", "pattern", "templates")
@@ -89,12 +89,8 @@ def _study(path: Path, entries: dict[str, Any]) -> Study:
             raise OptionError(f"{key} is missing; `fewruns run --help` shows a study file")
     for key in options.keys() & {*KEYS, "journal"}:
         raise OptionError(f"{key} is not an option of a method")
-    workers = checks.whole("workers", entries.get("workers", 1), 1)
-    if workers > MOST_WORKERS:
-        raise OptionError(f"workers must be at most {MOST_WORKERS:,}, got {workers}")
-    timeout = entries.get("timeout")
-    if timeout is not None and not (checks.is_number(timeout) and timeout > 0):
-        raise OptionError(f"timeout must be a positive number of seconds, got {timeout!r}")
+    workers = read_local_workers(entries.get("workers", 1))
+    timeout = read_timeout(entries.get("timeout"))
     for source, target in templates.items():
         if not isinstance(target, str) or not target or "\0" in source + target:
             raise OptionError('a template is written like "in.template" = "in-{id}.txt", in quotes')

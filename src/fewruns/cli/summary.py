@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 
 from fewruns.cli.terminal import Reply, printable
-from fewruns.core.recommendation import Recommendation
+from fewruns.study.recommendation import Recommendation
 
 
 def summary(best: Recommendation) -> Reply:

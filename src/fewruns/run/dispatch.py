@@ -9,12 +9,12 @@ from contextlib import suppress
 
 import numpy as np
 
-from fewruns.core.errors import BudgetExhausted, JournalError, TrialError
-from fewruns.core.optimizer import Optimizer
-from fewruns.core.trial import Trial
+from fewruns.api.optimizer import Optimizer
+from fewruns.base.errors import BudgetExhausted, JournalError, TrialError
 from fewruns.run.progress import Progress
 from fewruns.run.runners.runner import Runner
 from fewruns.run.simulator import Result
+from fewruns.study.trial import Trial
 
 Callback = Callable[[Optimizer, Trial, float | None], object]
 

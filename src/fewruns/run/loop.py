@@ -8,14 +8,14 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any
 
-from fewruns.core import checks
-from fewruns.core.errors import AllRunsFailed, BudgetError, OptionError
-from fewruns.core.recommendation import Recommendation
-from fewruns.methods.create import create
+from fewruns.api.create import create
+from fewruns.base import checks
+from fewruns.base.errors import AllRunsFailed, BudgetError, OptionError
 from fewruns.run.dispatch import Callback, Dispatch
 from fewruns.run.progress import Progress
 from fewruns.run.runners.choose import choose_runner
 from fewruns.run.simulator import Catch, Simulator
+from fewruns.study.recommendation import Recommendation
 
 
 def minimize(

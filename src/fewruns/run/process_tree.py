@@ -1,53 +1,30 @@
-"""Starting a program so that it can be ended with all of its children."""
+"""Ending a process together with everything that it started."""
 
 from __future__ import annotations
 
 import os
 import signal
-import subprocess
 import sys
-from collections import defaultdict
 from contextlib import suppress
-from pathlib import Path
-from typing import IO
+
+import psutil
 
 
-def start(
-    arguments: list[str], folder: Path, stdout: IO[bytes], stderr: IO[bytes]
-) -> subprocess.Popen[bytes]:
-    # Outside our process group it misses Ctrl-C, which would make it look like a failed run.
-    return subprocess.Popen(
-        arguments,
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        stdout=stdout,
-        stderr=stderr,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
+def kill_tree(leader: int, alive: bool = True) -> None:
+    """Kill a process that leads a session of its own, its descendants, and its session.
 
-
-def kill(process: subprocess.Popen[bytes]) -> None:
-    if sys.platform == "win32":
-        subprocess.run(["taskkill", "/F", "/T", "/PID", str(process.pid)], capture_output=True)
-    else:
-        for group in _process_groups(process.pid):
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(group, signal.SIGKILL)
-    process.kill()
-    process.wait()
-
-
-def _process_groups(leader: int) -> set[int]:
-    """The leader's group and, on Linux, those that its descendants made, as mpirun does."""
-    children, groups, family = defaultdict(list), {leader}, [leader]
-    for folder in Path("/proc").glob("[0-9]*"):
-        with suppress(OSError, ValueError):
-            stat = (folder / "stat").read_bytes()
-            parent, group, session = map(int, stat.rpartition(b")")[2].split()[1:4])
-            children[leader if session == leader else parent].append((int(folder.name), group))
-    while family:
-        for child, group in children.pop(family.pop(), []):
-            family.append(child)
-            groups.add(group)
-    return groups
+    A child can leave the process group, as mpirun does, and an orphan has no parent to be found
+    by. Once the leader is no longer `alive`, its number may belong to another process.
+    """
+    family: set[psutil.Process] = set()
+    for process in psutil.process_iter():
+        with suppress(psutil.Error, OSError):
+            in_session = sys.platform != "win32" and os.getsid(process.pid) == leader
+            if process not in family and (alive if process.pid == leader else in_session):
+                family.update([process, *process.children(recursive=True)])
+    if sys.platform != "win32":  # a group dies at once, so none of it can start another child
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(leader, signal.SIGKILL)
+    for process in family:
+        with suppress(psutil.Error):
+            process.kill()

@@ -6,7 +6,7 @@ from collections import deque
 from statistics import median
 from typing import Any
 
-from fewruns.core.optimizer import Optimizer
+from fewruns.api.optimizer import Optimizer
 
 RECENT_RUNS = 15
 

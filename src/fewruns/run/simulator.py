@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from fewruns.core import checks
-from fewruns.core.errors import OptionError
+from fewruns.base import checks
+from fewruns.base.errors import OptionError
 
 Catch = type[BaseException] | tuple[type[BaseException], ...]
 Kind = Literal["returned", "caught", "raised", "lost", "given up"]

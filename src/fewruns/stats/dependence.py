@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray
+from fewruns.base.arrays import FloatArray
 
 MOST_NEIGHBOURS = 1000  # the latest runs, which bounds the cost in many variables
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 
 class Groups(NamedTuple):

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray
+from fewruns.base.arrays import FloatArray
 
 UNDERFLOW = 1e-280
 FARTHEST = 1e50  # standard errors: the square must stay finite

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fewruns.core.arrays import FloatArray, IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 SHORTEST_TAIL = 4
 # Candidate distances from the threshold up to the lowest value, in lengths of the tail.

@@ -5,13 +5,13 @@ from __future__ import annotations
 import shlex
 from argparse import Namespace
 
+from fewruns.api.reopen import load
+from fewruns.base.errors import BudgetExhausted
 from fewruns.cli.errors import SEARCH_DONE, CommandError
 from fewruns.cli.journal import begin_or_resume
+from fewruns.cli.programs.placeholders import spelled
 from fewruns.cli.study import read_study
 from fewruns.cli.terminal import Reply, counted
-from fewruns.core.errors import BudgetExhausted
-from fewruns.methods.reopen import load
-from fewruns.run.placeholders import spelled
 
 
 def execute(arguments: Namespace) -> Reply:

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from fewruns.allocation.rules import ocba_sb
+from fewruns.base.arrays import IntArray
 from fewruns.cli.errors import CommandError
 from fewruns.cli.summary import summary
 from fewruns.cli.table.replications import read_replications
 from fewruns.cli.terminal import Reply, counted, printable
-from fewruns.core.arrays import IntArray
-from fewruns.core.recommendation import Recommendation
-from fewruns.run.standings import Standings, standings
+from fewruns.report.standings import Standings, standings
 from fewruns.stats.correct_selection import probability_of_correct_selection
+from fewruns.study.recommendation import Recommendation
 
 FAILURES_TO_DROP = 3
 LEADERS_SHOWN = 20

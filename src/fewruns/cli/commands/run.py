@@ -13,18 +13,18 @@ from functools import partial
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
+from fewruns.api.optimizer import Optimizer
+from fewruns.api.reopen import load
 from fewruns.cli.errors import INTERRUPTED, CommandError
 from fewruns.cli.journal import begin_or_resume
-from fewruns.cli.runner import ProgramRunner
+from fewruns.cli.programs.runner import ProgramRunner
+from fewruns.cli.programs.trial_program import TrialProgram
 from fewruns.cli.study import Study, read_study
 from fewruns.cli.summary import summary
 from fewruns.cli.terminal import Reply, counted, note
-from fewruns.cli.trial_program import TrialProgram
-from fewruns.core.optimizer import Optimizer
-from fewruns.core.trial import Trial
-from fewruns.methods.reopen import load
 from fewruns.run.dispatch import Dispatch
 from fewruns.run.progress import Progress
+from fewruns.study.trial import Trial
 
 
 def execute(arguments: Namespace) -> Reply:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from argparse import Namespace
 
+from fewruns.base import checks
 from fewruns.cli.errors import USAGE, CommandError
 from fewruns.cli.journal import recorded
+from fewruns.cli.numerals import read_number
 from fewruns.cli.terminal import Reply
-from fewruns.core import checks
-from fewruns.run.numerals import read_number
 
 
 def execute(arguments: Namespace) -> Reply:

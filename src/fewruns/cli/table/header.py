@@ -8,8 +8,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
 
+from fewruns.base.checks import brief
 from fewruns.cli.errors import CommandError
-from fewruns.core.checks import brief
 
 DELIMITERS = ",;\t| "
 SEARCHED_LINES = 200

@@ -14,12 +14,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.base.checks import brief
 from fewruns.cli.errors import CommandError
 from fewruns.cli.table.header import Header, find_header, rows, tidy
 from fewruns.cli.table.values import read_values
 from fewruns.cli.text_file import read_text
-from fewruns.core.arrays import FloatArray, IntArray
-from fewruns.core.checks import brief
 
 MOST_MEGABYTES, MOST_LINES, MOST_DESIGNS = 200, 5_000_000, 10_000
 

@@ -9,10 +9,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fewruns.base.arrays import FloatArray
+from fewruns.base.checks import brief
 from fewruns.cli.errors import CommandError
-from fewruns.core.arrays import FloatArray
-from fewruns.core.checks import brief
-from fewruns.run.numerals import MARKS, with_mark
+from fewruns.cli.numerals import MARKS, with_mark
 
 _USUAL_MARK = {",": ".", ";": ","}  # by delimiter
 _UNIT = re.compile(r"\s*([$€£¥₹%])\s*")

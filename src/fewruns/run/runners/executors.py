@@ -13,12 +13,12 @@ from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
-from fewruns.core.checks import brief
-from fewruns.core.errors import OptionError
-from fewruns.core.trial import Trial
+from fewruns.base.checks import brief
+from fewruns.base.errors import OptionError
 from fewruns.run.runners.deadline import run_within
 from fewruns.run.runners.runner import LONGEST_WAIT, Runner
 from fewruns.run.simulator import Result, Simulator
+from fewruns.study.trial import Trial
 
 logger = logging.getLogger("fewruns")
 

@@ -8,8 +8,6 @@ from __future__ import annotations
 
 import math
 import os
-import signal
-import sys
 import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
@@ -19,13 +17,13 @@ from typing import Any
 import cloudpickle  # type: ignore[import-untyped]
 from loky import cpu_count
 from loky.backend import get_context
-from loky.backend.utils import kill_process_tree
 
-from fewruns.core.errors import FewrunsError, OptionError
-from fewruns.core.trial import Trial
+from fewruns.base.errors import FewrunsError, OptionError
+from fewruns.run.process_tree import kill_tree
 from fewruns.run.runners.runner import LONGEST_WAIT
 from fewruns.run.runners.worker import STARTED, STOP, serve
 from fewruns.run.simulator import Result, Simulator
+from fewruns.study.trial import Trial
 
 FAILED_STARTS_TO_GIVE_UP = 3
 SECONDS_TO_EXIT = 2.0
@@ -48,11 +46,8 @@ class _Worker:
             self.pipe.send_bytes(message)
 
     def kill(self) -> None:
-        if self.process.is_alive():
-            kill_process_tree(self.process)
-        if sys.platform != "win32":  # and what a dead worker has left behind
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.process.pid, signal.SIGKILL)
+        kill_tree(self.process.pid, self.process.is_alive())
+        self.process.join()
         self.pipe.close()
 
 

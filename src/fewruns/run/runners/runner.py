@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Protocol
 
-from fewruns.core.trial import Trial
 from fewruns.run.simulator import Result, Simulator
+from fewruns.study.trial import Trial
 
 LONGEST_WAIT = 1.0  # seconds: then a cluster may have grown, and Windows notices Ctrl-C
 

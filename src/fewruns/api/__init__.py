@@ -1,0 +1,1 @@
+"""The public optimizers, and the ways to make one."""

@@ -1,0 +1,1 @@
+"""Errors, checks of arguments and array types, which every layer uses."""

@@ -1,0 +1,56 @@
+"""Running a study's program on several trials at once."""
+
+from __future__ import annotations
+
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor
+from concurrent.futures import wait as wait_for
+
+from fewruns.cli.programs.program import Outcome
+from fewruns.cli.programs.trial_program import TrialProgram
+from fewruns.run.runners.runner import LONGEST_WAIT
+from fewruns.run.simulator import Result
+from fewruns.study.trial import Trial
+
+FAILURES_TO_STOP = 5
+
+
+class ProgramRunner:
+    """A `Runner` whose threads each wait for a program.
+
+    If its first few runs all fail it takes no more, unless one that is still going succeeds.
+    """
+
+    def __init__(self, program: TrialProgram, workers: int) -> None:
+        self._program, self._workers = program, workers
+        self._threads = ThreadPoolExecutor(workers)
+        self._trials: dict[Future[Outcome], Trial] = {}
+        self.successes = 0
+        self.failures: dict[int, str] = {}  # why each trial failed, by id
+
+    def running(self) -> int:
+        return len(self._trials)
+
+    def capacity(self) -> int:
+        return self._workers if self.successes or len(self.failures) < FAILURES_TO_STOP else 0
+
+    def start(self, trial: Trial) -> None:
+        self._trials[self._threads.submit(self._program.run, trial)] = trial
+
+    def finished(self, wait: bool) -> tuple[Trial, Result] | None:
+        ended, _ = wait_for(self._trials, LONGEST_WAIT if wait else 0, FIRST_COMPLETED)
+        if not ended:
+            return None
+        future = ended.pop()
+        trial = self._trials.pop(future)
+        if error := future.exception():
+            return trial, Result("raised", error=error)
+        outcome = future.result()
+        if outcome.failure:
+            self.failures[trial.id] = f"{outcome.explanation()}; see {self._program.log_of(trial)}"
+        else:
+            self.successes += 1
+        return trial, Result("returned", outcome.value)
+
+    def close(self) -> None:
+        self._program.stop()
+        self._threads.shutdown()

@@ -1,1 +1,0 @@
-"""Spaces, trials, the budget and the bookkeeping that every method shares."""

@@ -1,0 +1,178 @@
+"""The first line of a journal: all that is needed to build its optimizer again."""
+
+from __future__ import annotations
+
+import inspect
+import json
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from fewruns.base.checks import brief
+from fewruns.base.errors import OptionError
+from fewruns.journal.file import FORMAT, JournalFile
+from fewruns.journal.lines import from_line, to_line
+from fewruns.journal.space import SpaceRecord
+
+if TYPE_CHECKING:
+    from fewruns.api.optimizer import Optimizer
+
+VERSION = 1
+COMMON = ("budget", "seed", "direction", "crn", "confirm")
+FIELD_TYPES = {"method": str, "auto": bool, "class": str, "seed": int}
+FIELD_TYPES |= {"options": dict, "defaults": dict}
+
+
+@dataclass(frozen=True)
+class Header:
+    """`options` are those that the user chose, and `defaults` what the rest were at the time."""
+
+    method: str
+    auto: bool
+    class_name: str
+    space: SpaceRecord
+    common: dict[str, Any]
+    options: dict[str, Any]
+    defaults: dict[str, Any]
+
+    @classmethod
+    def describe(
+        cls,
+        optimizer: Optimizer,
+        space: SpaceRecord,
+        arguments: dict[str, Any],
+        given_to_auto: Collection[str] | None,
+    ) -> Header:
+        """The header for an optimizer that was just built from `space` and `arguments`."""
+        usual = _usual_options(type(optimizer), space)
+        passed = _changed_options(arguments, usual, space)
+        chosen = {k: v for k, v in passed.items() if given_to_auto is None or k in given_to_auto}
+        defaults = usual | _written(optimizer._settled_options(), space) | passed
+        confirm = arguments.get("confirm")
+        common = (optimizer.budget, optimizer.seed, optimizer.direction, optimizer._crn)
+        return cls(
+            method=optimizer.method,
+            auto=given_to_auto is not None,
+            class_name=type(optimizer).__name__,
+            space=space,
+            common=dict(zip(COMMON, (*common, confirm and int(confirm)), strict=True)),
+            options=chosen,
+            defaults={name: value for name, value in defaults.items() if name not in chosen},
+        )
+
+    def line(self) -> bytes:
+        return to_line(
+            {
+                "format": FORMAT,
+                "version": VERSION,
+                "method": self.method,
+                "auto": self.auto,
+                "class": self.class_name,
+                **self.common,
+                "options": self.options,
+                "defaults": self.defaults,
+                "space": self.space.description,
+            }
+        )
+
+    @classmethod
+    def read(cls, file: JournalFile) -> Header | None:
+        """The header of a locked file, or None if it has none yet."""
+        line = file.first_line()
+        if line is None:
+            return None
+        try:
+            record = from_line(line)
+        except ValueError as error:
+            raise file.error(f"this is not a fewruns journal, or is damaged: {error}", 1) from None
+        if record.get("format") != FORMAT:
+            raise file.error("this is not a fewruns journal", 1)
+        version = record.get("version")
+        if type(version) is int and version > VERSION:
+            raise file.error(
+                f"the journal has format version {version}, which is newer than this fewruns "
+                f"reads ({VERSION}); upgrade fewruns",
+                1,
+            )
+        try:
+            return cls._from_record(record)
+        except KeyError as error:
+            raise file.error(f"the header is damaged: it lacks {error}", 1) from None
+        except (TypeError, ValueError, RecursionError) as error:
+            raise file.error(f"the header is damaged: {error}", 1) from None
+
+    @classmethod
+    def _from_record(cls, record: dict[str, Any]) -> Header:
+        if record["version"] != VERSION:
+            raise ValueError(f"unknown format version {brief(record['version'])}")
+        for name, kind in FIELD_TYPES.items():
+            if type(record[name]) is not kind:
+                raise ValueError(
+                    f'"{name}" must be of type {kind.__name__}, got {brief(record[name])}'
+                )
+        return cls(
+            method=record["method"],
+            auto=record["auto"],
+            class_name=record["class"],
+            space=SpaceRecord.from_description(record["space"]),
+            common={name: record[name] for name in COMMON},
+            options=record["options"],
+            defaults=record["defaults"],
+        )
+
+    def arguments(self, kind: type[Optimizer], space: SpaceRecord) -> dict[str, Any]:
+        """What to build the optimizer with. An option that is gone matters only if it was set."""
+        known = kind._option_names()
+        options = {name: value for name, value in self.defaults.items() if name in known}
+        options |= self.options
+        if options.get("x0") is not None:
+            options["x0"] = space.read_point(options["x0"])
+        return options | self.common
+
+    def differences(
+        self, kind: type[Optimizer], space: SpaceRecord, arguments: dict[str, Any]
+    ) -> Iterator[str]:
+        """How a call differs from the one that began the journal, the budget aside."""
+        for difference in space.differences(self.space):
+            yield f"a different space: {difference}"
+        usual = _usual_options(kind, space)
+        chosen = _changed_options(arguments, usual, space)
+        wanted = {"direction": "minimize", "crn": False, "confirm": None}
+        wanted = {name: arguments.get(name, default) for name, default in wanted.items()}
+        if arguments.get("seed") is not None:
+            wanted["seed"] = arguments["seed"]
+        wanted |= {name: usual.get(name) for name in self.options} | chosen
+        recorded = usual | self.defaults | self.options | self.common
+        for name, value in wanted.items():
+            if value != (old := recorded.get(name)):
+                yield f"a different {name}: {brief(old)} in the journal, got {brief(value)}"
+
+
+def _usual_options(kind: type[Optimizer], space: SpaceRecord) -> dict[str, Any]:
+    parameters = inspect.signature(kind).parameters.values()
+    defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+    return _written(defaults, space)
+
+
+def _changed_options(
+    arguments: dict[str, Any], usual: dict[str, Any], space: SpaceRecord
+) -> dict[str, Any]:
+    written = _written(arguments, space)
+    return {k: v for k, v in written.items() if k not in usual or v != usual[k]}
+
+
+def _written(arguments: dict[str, Any], space: SpaceRecord) -> dict[str, Any]:
+    """A method's own options, as they come back from JSON."""
+    options = {}
+    for name, value in arguments.items():
+        if name in COMMON or name == "journal":
+            continue
+        if name == "x0" and value is not None:
+            value = space.write_point(value)
+        try:
+            options[name] = json.loads(to_line(value))
+        except (TypeError, ValueError):
+            raise OptionError(
+                f"with a journal, {name} must be something that JSON can hold, got {brief(value)}"
+            ) from None
+    return options

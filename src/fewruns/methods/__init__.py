@@ -1,1 +1,0 @@
-"""One optimizer per file or folder, and the table of their names."""

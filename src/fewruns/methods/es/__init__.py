@@ -1,5 +1,0 @@
-"""An evolution strategy that re-runs the offspring whose selection is in doubt."""
-
-from fewruns.methods.es.strategy import EvolutionStrategy
-
-__all__ = ["EvolutionStrategy"]

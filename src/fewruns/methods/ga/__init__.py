@@ -1,5 +1,0 @@
-"""The genetic algorithm."""
-
-from fewruns.methods.ga.algorithm import GeneticAlgorithm
-
-__all__ = ["GeneticAlgorithm"]

@@ -1,5 +1,0 @@
-"""Cut each variable into intervals, and spend runs on the boxes that may hold the minimum."""
-
-from fewruns.methods.partition.search import PartitionSearch
-
-__all__ = ["PartitionSearch"]

@@ -1,5 +1,0 @@
-"""Orthogonal arrays to find the region, then an epsilon-greedy search inside it."""
-
-from fewruns.methods.taguchi.eda import TaguchiEDA
-
-__all__ = ["TaguchiEDA"]

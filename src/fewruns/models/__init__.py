@@ -1,0 +1,1 @@
+"""Models of the mean cost, fitted to the runs."""

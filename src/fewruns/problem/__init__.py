@@ -1,0 +1,1 @@
+"""What is searched: variables, spaces, the goal, and the runs made so far."""

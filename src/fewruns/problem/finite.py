@@ -1,0 +1,98 @@
+"""Spaces that are a numbered list of designs. A point holds one number: the design's position."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.base.checks import brief
+from fewruns.base.errors import SpaceError
+from fewruns.base.lookup import Lookup, same
+from fewruns.problem.cube import Cube
+from fewruns.problem.variables import Designs
+from fewruns.study.trial import tagged
+
+MOST_COMBINATIONS = 100_000
+
+
+class Finite(ABC):
+    """The counterpart of `Cube`, where coordinates and points are the same thing."""
+
+    size: int
+    dimension = 1
+
+    def start(self) -> FloatArray:
+        return np.zeros(1)
+
+    def decode(self, point: FloatArray) -> FloatArray:
+        return point
+
+    def encode(self, coordinates: FloatArray) -> FloatArray:
+        return coordinates
+
+    def label(self, coordinates: FloatArray) -> dict[str, int]:
+        """What a tag needs to tell equal designs apart."""
+        return {"design": int(coordinates[0])}
+
+    @abstractmethod
+    def render(self, coordinates: FloatArray) -> Any: ...
+
+    @abstractmethod
+    def read(self, x: Any, tag: Any = None) -> FloatArray: ...
+
+
+class Listed(Finite):
+    """The items of `Designs`."""
+
+    def __init__(self, designs: Designs) -> None:
+        if not designs.items:
+            raise SpaceError("the space is empty; give Designs at least one item")
+        self._items = designs.items
+        self._lookup = Lookup(designs.items)
+        self.size = len(designs.items)
+
+    def render(self, coordinates: FloatArray) -> Any:
+        return self._items[int(coordinates[0])]
+
+    def read(self, x: Any, tag: Any = None) -> FloatArray:
+        claimed = tagged(tag, "design", below=self.size)
+        if claimed is not None and same(self._items[claimed], x):
+            return np.array([claimed], float)
+        position = self._lookup.find(x)
+        # A copy of an object without __eq__ equals nothing, so only the tag can place it.
+        comparable = type(x).__eq__ is not object.__eq__
+        if position is None and claimed is not None and not comparable:
+            position = claimed if type(x) is type(self._items[claimed]) else None
+        if position is None:
+            raise SpaceError(f"x must be one of the designs, got {brief(x)}")
+        return np.array([position], float)
+
+
+class Enumerated(Finite):
+    """Every combination of the levels of discrete variables."""
+
+    def __init__(self, cube: Cube) -> None:
+        self._cube = cube
+        self.size = combinations(cube)
+
+    def render(self, coordinates: FloatArray) -> Any:
+        rest, numbers = int(coordinates[0]), []
+        for axis in reversed(self._cube.axes):
+            rest, position = divmod(rest, axis.levels)
+            numbers.append(axis.level(position))
+        return self._cube.render(np.array(numbers[::-1]))
+
+    def read(self, x: Any, tag: Any = None) -> FloatArray:
+        position = 0
+        for axis, number in zip(self._cube.axes, self._cube.read(x), strict=True):
+            position = position * axis.levels + round((number - axis.low) / (axis.step or 1))
+        return np.array([position], float)
+
+
+def combinations(cube: Cube) -> int:
+    """How many settings the space has: 0 if a variable is continuous."""
+    return math.prod(axis.levels for axis in cube.axes)

@@ -1,0 +1,5 @@
+"""The genetic algorithm."""
+
+from fewruns.strategies.ga.algorithm import GeneticAlgorithm
+
+__all__ = ["GeneticAlgorithm"]

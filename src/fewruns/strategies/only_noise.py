@@ -1,0 +1,28 @@
+"""Whether a search has seen anything but noise. If not, it has only wandered from its start."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.problem.observations import Table
+from fewruns.stats.dependence import chance_of_clustering, chance_of_trend, ranks
+
+FEWEST_RUNS = 12
+SMALLEST_JUMP = 0.15  # in rank, between repeats of a point. Pure noise gives a third.
+SIGNIFICANCE = 0.005  # of each test
+
+
+def only_noise(table: Table, start: FloatArray) -> bool:
+    """True if repeats differ about as much as any two runs, and no pattern stands out."""
+    if len(table.costs) < FEWEST_RUNS:
+        return False
+    scores = ranks(table.costs)
+    order = np.argsort(table.sites, kind="stable")
+    jumps = np.abs(np.diff(scores[order]))[np.diff(table.sites[order]) == 0]
+    if not len(jumps) or jumps.mean() < SMALLEST_JUMP:
+        return False
+    time = np.log1p(np.arange(len(scores)))[:, None]
+    distance = ranks(((table.points - start) ** 2).sum(axis=1))[:, None]
+    chances = [chance_of_trend(features, scores) for features in (time, distance, table.points)]
+    return min(*chances, chance_of_clustering(table.points, scores)) > SIGNIFICANCE

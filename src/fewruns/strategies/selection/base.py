@@ -1,0 +1,147 @@
+"""What the methods for a list share: the first runs, failing designs, and the answer."""
+
+from __future__ import annotations
+
+import math
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from fewruns.allocation.beliefs import Prior
+from fewruns.allocation.race import Race
+from fewruns.api.optimizer import Optimizer
+from fewruns.base.arrays import BoolArray, FloatArray, IntArray
+from fewruns.base.errors import BudgetError
+from fewruns.problem.finite import Finite
+from fewruns.stats.correct_selection import probability_of_correct_selection
+from fewruns.stats.groups import Groups
+from fewruns.strategies.answer import Estimate
+from fewruns.study.trial import Proposal, Run
+
+RUNS_FOR_OWN_VARIANCE = 5
+BAD_LUCK = 1e-3  # a design is dropped when its failures are this unlikely to be chance
+LONGEST_STREAK = 100  # failures in a row, after which no stopping rule can expect to be met
+RUNS_TO_TRUST_A_TIE = 50  # results that never vary may still come from a rare event
+
+
+class Selection(Optimizer):
+    """An optimizer on the positions of designs. It needs a budget of `first_runs` for each."""
+
+    _m = 1
+    _delta = 0.0
+    _n0: int
+
+    def __init__(self, method: str, designs: Finite, first_runs: int, **common: Any) -> None:
+        self._size, self._first_runs = designs.size, first_runs
+        super().__init__(method, designs, confirm_by_default=False, **common)
+        least = self._least_search_runs() + self._confirm
+        if self._budget is not None and self._budget < least:
+            each = "one run" if first_runs == 1 else f"n0={first_runs} runs"
+            extra = f" and {self._confirm} to confirm" if self._confirm else ""
+            raise BudgetError(
+                f"{method} needs {each} for each of its {self._size} designs{extra}, got budget="
+                f'{self._budget}; raise the budget to at least {least} or use method="auto"'
+            )
+        self._failures = np.zeros(self._size, np.intp)
+        self._streaks = np.zeros(self._size, np.intp)
+
+    def _start_race(self, batch: int = 1, prior: Prior | None = None) -> None:
+        self._race = Race(self._size, paired=self._crn, batch=batch, prior=prior)
+
+    @abstractmethod
+    def _next_design(self, rng: np.random.Generator) -> int: ...
+
+    @abstractmethod
+    def _reason_to_stop(self) -> str | None:
+        """The stopping rule that is met, given that some design is still in the running."""
+
+    def _least_search_runs(self) -> int:
+        return self._size * self._first_runs
+
+    def _settled_options(self) -> dict[str, Any]:
+        """A default `n0` may be more than the budget holds, which a given one must not."""
+        runs = self._search_budget()
+        return {"n0": self._n0} if runs is None or self._n0 * self._size <= runs else {}
+
+    def _propose(self, rng: np.random.Generator) -> Proposal:
+        design = self._next_design(rng)
+        return Proposal(np.array([design], float), {}, (self._race.replication(design),))
+
+    def _dropped(self) -> BoolArray:
+        """The designs that have only failed, more often than working designs' failures explain."""
+        measured = self._race.has_result()
+        if self._race.measured == self._size:
+            return ~measured
+        rate = (self._failures[measured].sum() + 1) / (self._race.attempts[measured].sum() + 2)
+        return ~measured & (self._failures >= max(3, math.log(BAD_LUCK) / math.log(rate)))
+
+    def _asked(self, run: Run) -> None:
+        self._race.asked(int(run.point[0]), run)
+
+    def _told(self, run: Run) -> None:
+        design, failed = int(run.point[0]), math.isnan(run.cost)
+        self._race.told(design, run)
+        if failed:
+            self._failures[design] += 1
+            self._streaks[design] += 1
+        else:
+            self._streaks[design] = 0
+        if self._has_stopping_rule:
+            stuck = failed and (self._streaks[design] >= LONGEST_STREAK or self._dropped().all())
+            self._rule_met = "failures" if stuck else self._reason_to_stop()
+
+    def _cancelled(self, run: Run) -> None:
+        self._race.cancelled(run)
+
+    def _ranking(self) -> IntArray:
+        return self._race.ranking()
+
+    def _answer(self) -> Estimate:
+        ranking = self._ranking()
+        dropped = tuple(np.flatnonzero(self._dropped()).tolist())
+        untried = np.flatnonzero(~self._race.has_result() & (self._failures == 0))
+        subset = tuple(np.concatenate([ranking, untried])[: self._m].tolist())
+        if not len(ranking):
+            return Estimate(np.array(subset[:1] or [0], float), subset=subset, dropped=dropped)
+        groups, best = self._race.groups(), ranking[0]
+        variances, dofs = reported_variances(groups)
+        return Estimate(
+            np.array([best], float),
+            mean=float(groups.means[best]),
+            stderr=math.sqrt(variances[best] / groups.counts[best]) if dofs[best] else None,
+            dof=float(dofs[best]),
+            n=int(groups.counts[best]),
+            subset=subset,
+            pcs=None if len(untried) else self._pcs(groups, ranking),
+            dropped=dropped,
+        )
+
+    def _pcs(self, groups: Groups, ranking: IntArray) -> float:
+        means, (variances, dofs) = groups.means, reported_variances(groups)
+        if not dofs.any() and len(ranking) > 1:
+            # With one run each, all of the spread is taken for noise (LaPorte et al., 3.1).
+            variances[:], dofs[:] = means[ranking].var(ddof=1), len(ranking) - 1
+        elif self._crn:
+            means, variances[:], dofs[:] = self._race.paired_fit()
+        stderrs = np.sqrt(variances[ranking] / groups.counts[ranking])
+        return self._chance_of_good_choice(means[ranking], stderrs, dofs[ranking])
+
+    def _chance_of_good_choice(
+        self, means: FloatArray, stderrs: FloatArray, dofs: FloatArray
+    ) -> float:
+        forgiven = means - self._delta * (np.arange(len(means)) < self._m)
+        return probability_of_correct_selection(forgiven, stderrs, dofs, self._m)
+
+
+def fewest(counts: IntArray, among: BoolArray) -> int:
+    candidates = among.nonzero()[0]
+    return int(candidates[counts[candidates].argmin()])
+
+
+def reported_variances(groups: Groups) -> tuple[FloatArray, FloatArray]:
+    """Each design's variance and its degrees of freedom: the pooled one, until it has its own."""
+    pooled, pooled_dof = groups.pooled_variance()
+    own = (groups.counts >= RUNS_FOR_OWN_VARIANCE) & (groups.squares > 0)
+    dofs = np.where(own, groups.counts - 1, pooled_dof).astype(float)
+    return np.where(own, groups.squares / np.maximum(dofs, 1), pooled), dofs

@@ -1,0 +1,37 @@
+"""Which runs the model sees."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.problem.observations import Table
+
+WILD = 30  # times the spread of all the other runs
+
+
+def wild_runs(costs: FloatArray) -> list[int]:
+    """The lowest and the highest run, if they stand far out alone."""
+    if len(costs) < 8:
+        return []
+    order = np.argpartition(costs, [0, 1, -2, -1])[[0, 1, -2, -1]]
+    lowest, low, high, highest = costs[order]
+    if high == low:
+        return []
+    gaps = ((order[0], low - lowest), (order[-1], highest - high))
+    return [int(row) for row, gap in gaps if gap > WILD * (high - low)]
+
+
+def window(table: Table, centre: FloatArray, size: int) -> Table:
+    """At most `size` runs: the nearest to `centre`, the latest, and some of all the rest."""
+    count = len(table.costs)
+    if count <= size:
+        return table
+    chosen = np.zeros(count, bool)
+    chosen[-size // 4 :] = True
+    # Evenly in the log of the age, since the early runs are the ones that cover the space.
+    chosen[np.unique(np.geomspace(1, count, size // 3).astype(np.intp)) - 1] = True
+    distances = np.where(chosen, np.inf, ((table.points - centre) ** 2).sum(axis=1))
+    room = size - int(chosen.sum())
+    chosen[np.argpartition(distances, room)[:room]] = True
+    return table.take(chosen)

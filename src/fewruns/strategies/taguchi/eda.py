@@ -1,0 +1,211 @@
+"""Pereira (2021), "An evolutionary and neighborhood-based algorithm for optimization under low
+budget requirements"."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from types import MappingProxyType
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fewruns.base import checks
+from fewruns.base.arrays import FloatArray
+from fewruns.base.errors import OptionError
+from fewruns.stats.orthogonal import can_build, rows_at_least
+from fewruns.strategies.answer import Estimate
+from fewruns.strategies.search import Search
+from fewruns.strategies.taguchi.exploration import Experiment
+from fewruns.strategies.taguchi.intensification import Challenge
+from fewruns.strategies.taguchi.model import UniformModel
+from fewruns.study.trial import Proposal, Run
+
+MOST_ROWS = 4096
+EXPLORATION_SHARE = 0.7
+FINAL_WIDTH = 0.25  # of each range after the last array, at 200 runs
+
+
+class TaguchiEDA(Search):
+    """Narrows each variable's range with orthogonal arrays, then searches around the best point.
+
+    Args:
+        shift: How far a range moves toward its better half, as a share of its width (alpha).
+        shrink: The share of its width that a range loses with each array (beta).
+        epsilon: The chance that a candidate is drawn from the ranges, not near the incumbent.
+        radius: How far a neighbour may lie, as a share of each variable's bounds (rho).
+        arrays: The rows of each array, in multiples of 4. One with too few columns for all the
+            variables takes those with the largest effects in the array before it.
+        paper: Run the method as published, by default with the first set in `PUBLISHED`.
+
+    The defaults follow the dimension and the budget. The other arguments are those of
+    `fewruns.create`.
+    """
+
+    PUBLISHED: ClassVar[tuple[Mapping[str, Any], ...]] = (
+        MappingProxyType(
+            dict(shift=0.188, shrink=0.122, epsilon=0.18, radius=0.0962, arrays=(36, 36))
+        ),
+        MappingProxyType(
+            dict(shift=0.228, shrink=0.0307, epsilon=0.0153, radius=0.0568, arrays=(36, 36, 28, 28))
+        ),
+    )
+    """The paper's two parameter sets, for 29 variables and 200 runs."""
+
+    def __init__(
+        self,
+        space: Any,
+        *,
+        budget: int | None,
+        seed: int | None = None,
+        direction: str = "minimize",
+        crn: bool = False,
+        confirm: int | None = None,
+        journal: str | os.PathLike[str] | None = None,
+        shift: float | None = None,
+        shrink: float | None = None,
+        epsilon: float | None = None,
+        radius: float | None = None,
+        arrays: Sequence[int] | None = None,
+        paper: bool = False,
+        **unknown: Any,
+    ) -> None:
+        super().__init__(
+            "taguchi-eda",
+            space,
+            budget=budget,
+            seed=seed,
+            direction=direction,
+            crn=crn,
+            confirm=confirm,
+            journal=journal,
+            paper=paper,
+            unknown=unknown,
+        )
+        self._arrays = self._default_arrays() if arrays is None else _read_arrays(arrays)
+        defaults = self.PUBLISHED[0] if paper else self._default_settings()
+        given = {"shift": shift, "shrink": shrink, "epsilon": epsilon, "radius": radius}
+        self._settings = {
+            name: defaults[name] if value is None else checks.fraction(name, value)
+            for name, value in given.items()
+        }
+        shift, shrink, self._epsilon, self._radius = self._settings.values()
+        self._widest_radius = self._radius
+        self._model = UniformModel(self._cube, shift, shrink, self._paper)
+        self._phase: Experiment | Challenge = self._experiment(0)
+
+    def _settled_options(self) -> dict[str, Any]:
+        return {"arrays": self._arrays, **self._settings}
+
+    def _default_arrays(self) -> tuple[int, ...]:
+        full = min(self._cube.dimension + 1, MOST_ROWS)
+        if self._paper:
+            return (rows_at_least(max(full, 36)),) * 2
+        runs = EXPLORATION_SHARE * self._planned_runs()
+        rows = rows_at_least(min(max(full, 8, int(math.sqrt(runs))), MOST_ROWS))
+        if 3 * rows <= runs:
+            return (rows,) * round(runs / rows)
+        # Too few runs for three full arrays: screen with the largest that fits, then halve it.
+        first = rows_at_least(int(min(rows, 0.6 * runs)))
+        later = rows_at_least(first // 2)
+        return (first,) + (later,) * max(0, round((runs - first) / later))
+
+    def _default_settings(self) -> dict[str, float]:
+        final_width = FINAL_WIDTH * min(200 / self._planned_runs(), 1) ** 0.3
+        shrink = min(1 - final_width ** (1 / len(self._arrays)), 0.25)
+        return {"shift": 0.3, "shrink": shrink, "epsilon": 0.2, "radius": final_width / 4}
+
+    def _experiment(self, number: int) -> Experiment:
+        rng = self._seeds.generator("array", number)
+        ordered = ~self._cube.categorical
+        return Experiment(number, self._arrays[number], self._model.importance, ordered, rng)
+
+    def _propose(self, rng: np.random.Generator) -> Proposal:
+        phase = self._phase
+        if isinstance(phase, Experiment):
+            row = phase.next_row()
+            tag = {"array": phase.number, "row": row}
+            return Proposal(self._model.draw(rng, phase.levels[row]), tag, (phase.number,))
+        if phase.untested:
+            point, replication = phase.incumbent, 0
+        else:
+            point, replication = phase.next_repeat() or (self._candidate(phase, rng), 0)
+        return Proposal(point, {}, (len(self._arrays), replication))
+
+    def _candidate(self, challenge: Challenge, rng: np.random.Generator) -> FloatArray:
+        if rng.random() < self._epsilon or challenge.median == math.inf:
+            return self._model.draw(rng)
+        cube, incumbent = self._cube, challenge.incumbent
+        reach: FloatArray | float = self._radius
+        if cube.discrete:
+            reach = np.maximum(self._radius, 0.65 * cube.steps(incumbent))
+        point = incumbent + reach * (2 * rng.random(cube.dimension) - 1)
+        if cube.discrete:
+            redrawn = rng.random(cube.dimension) < max(self._radius, 1 / (cube.dimension + 1))
+            choices = np.where(redrawn, rng.random(cube.dimension), incumbent)
+            point = np.where(cube.categorical, choices, point)
+        return np.minimum(np.maximum(point, 0), 1)
+
+    def _asked(self, run: Run) -> None:
+        self._phase.asked(run)
+
+    def _cancelled(self, run: Run) -> None:
+        self._phase.cancelled(run)
+
+    def _told(self, run: Run) -> None:
+        phase = self._phase
+        if isinstance(phase, Experiment):
+            phase.told(run)
+            if phase.complete:
+                self._finish(phase)
+            return
+        noise_free = self._observations.noise_free and not self._paper
+        won = phase.told(run, noise_free)
+        if noise_free:  # the one-fifth rule, which noise would mislead
+            self._radius = min(self._radius * (1.5 if won else 1.5**-0.25), self._widest_radius)
+            self._radius = self._radius if self._radius > 1e-12 else self._widest_radius
+
+    def _finish(self, experiment: Experiment) -> None:
+        results = experiment.results
+        self._model.update(
+            np.array([r.point for r in results]), np.array([r.cost for r in results])
+        )
+        if experiment.number + 1 < len(self._arrays):
+            self._phase = self._experiment(experiment.number + 1)
+        else:
+            self._phase = Challenge(self._explored().point, hasty=not self._paper)
+
+    def _explored(self) -> Estimate:
+        """The answer of the arrays alone."""
+        centre = self._model.choices.likeliest(self._model.centre)
+        table = self._observations.table().distinct()
+        if not len(table.costs):
+            return self._measured(centre, table)
+        if self._paper:
+            return self._measured(table.points[table.costs.argmin()], table)
+        if not self._model.updated:
+            centre = table.points[table.costs.argmin()]
+        return self._refined(centre)
+
+    def _best_guess(self) -> Estimate:
+        if isinstance(self._phase, Experiment) or self._phase.median == math.inf:
+            return self._explored()
+        if self._paper:
+            return self._measured(self._phase.incumbent, self._observations.table().distinct())
+        return self._refined(self._phase.incumbent)
+
+
+def _read_arrays(arrays: Any) -> tuple[int, ...]:
+    if not isinstance(arrays, list | tuple | np.ndarray) or not len(arrays):
+        raise OptionError(f"arrays must list the rows of each array, got {checks.brief(arrays)}")
+    sizes = tuple(checks.whole("an array's number of rows", rows, 4) for rows in arrays)
+    for rows in sizes:
+        if rows > MOST_ROWS:
+            raise OptionError(f"an array can have at most {MOST_ROWS} rows, got {rows}")
+        if not can_build(rows):
+            raise OptionError(
+                f"arrays: no orthogonal array is built with {rows} rows; "
+                f"the next size is {rows_at_least(rows)}"
+            )
+    return sizes

@@ -1,0 +1,95 @@
+"""Fresh runs of the recommendation, whose mean the search cannot have biased."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.problem.observations import Observations, Table
+from fewruns.strategies.answer import Estimate, student_quantile
+from fewruns.study.trial import Run
+
+RUNS_TO_JUDGE = 3  # equal results that show no noise, or failures that rule a point out
+FALSE_OVERTURN_RATE = 0.01
+
+
+def default_confirm(budget: int | None) -> int:
+    return 0 if budget is None or budget < 60 else min(10, budget // 20)
+
+
+class Confirmation:
+    """The runs of one fixed point. The method hears of them only if the point is given up."""
+
+    def __init__(self, point: FloatArray, told_before: int) -> None:
+        self.point = point
+        self.told_before = told_before
+        self.pending: set[int | None] = set()
+        self.told: list[Run] = []
+
+    def __len__(self) -> int:
+        return len(self.pending) + len(self.told)
+
+    def costs(self) -> FloatArray:
+        return np.array([run.cost for run in self.told if not math.isnan(run.cost)])
+
+    def keeps_failing(self) -> bool:
+        return len(self.told) >= RUNS_TO_JUDGE and all(math.isnan(run.cost) for run in self.told)
+
+    def shows_no_noise(self, search: Observations) -> bool:
+        """Equal results prove little if the output is a count, so the search must agree."""
+        if search.noisy:
+            return False
+        costs = self.costs()
+        if len(costs) != RUNS_TO_JUDGE or np.ptp(costs):
+            return False
+        table = search.table().successes()
+        here = (table.points == self.point).all(axis=1)
+        equal = table.costs == costs[0]
+        coarse = equal[~here].any() and not equal.all()
+        return not coarse and bool(equal[here].all())
+
+    def estimate(self) -> Estimate:
+        return Estimate.from_costs(self.point, self.costs())
+
+    def beaten_by(self, answer: Estimate, late: Table) -> Estimate | None:
+        """The method's present answer or a point told late, if it is clearly better."""
+        own = self.estimate()
+        if own.mean is None or own.stderr is None or (late.points == self.point).all():
+            return None
+        _, first, group = np.unique(late.sites, return_index=True, return_inverse=True)
+        counts = np.bincount(group)
+        means = np.bincount(group, late.costs) / counts
+        quantile = student_quantile(1 - FALSE_OVERTURN_RATE / (len(means) + 1), own.dof)
+        margin = quantile * own.stderr
+
+        def ceiling(mean: FloatArray | float, runs: np.ndarray | int) -> FloatArray:
+            return np.asarray(mean + margin * np.sqrt(1 + own.n / runs))
+
+        ceilings = ceiling(means, counts)
+        best = int(np.argmin(ceilings))
+        winner = Estimate.from_costs(late.points[first[best]], late.costs[group == best])
+        lowest = float(ceilings[best])
+        if answer.mean is not None and ceiling(answer.mean, max(answer.n, 1)) <= lowest:
+            winner, lowest = answer, float(ceiling(answer.mean, max(answer.n, 1)))
+        if lowest >= own.mean or np.array_equal(winner.point, self.point):
+            return None
+        return winner
+
+
+def with_choice(estimate: Estimate, answer: Estimate) -> Estimate:
+    """`estimate` with the method's subset, reordered so that it starts at the estimated point."""
+    if answer.subset is None:
+        return estimate
+    first = int(estimate.point[0])
+    subset = (first, *(i for i in answer.subset if i != first))[: len(answer.subset)]
+    kept = first in answer.subset
+    return replace(
+        estimate,
+        subset=subset,
+        pcs=answer.pcs if kept else None,
+        guaranteed=answer.guaranteed and kept,
+        dropped=answer.dropped,
+    )

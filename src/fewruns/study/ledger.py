@@ -1,0 +1,78 @@
+"""The record of every trial: which are pending, which are told, and what they cost the budget."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from fewruns.base.arrays import FloatArray
+from fewruns.base.checks import brief, is_whole
+from fewruns.base.errors import TrialError
+from fewruns.study.trial import Run, Trial
+
+
+@dataclass(slots=True)
+class Entry:
+    """A line of the history. `value` is as the user told it."""
+
+    id: int | None
+    coordinates: FloatArray
+    seed: int | None
+    value: float | None = None
+    state: str = "pending"
+
+
+class Ledger:
+    def __init__(self) -> None:
+        self.entries: dict[int | tuple[int], Entry] = {}  # a tuple numbers an added result
+        self.pending: dict[int, Run] = {}
+        self.next_id = 0
+        self.spent = 0
+        self.failed = 0
+        self._added = 0
+
+    def unused_id(self, trial_id: Any) -> int:
+        if not is_whole(trial_id):
+            raise TrialError(f"a trial's id must be an int, got {brief(trial_id)}")
+        if trial_id in self.entries:
+            raise TrialError(f"there is already a trial with id {trial_id}")
+        return int(trial_id)
+
+    def pending_id(self, trial: Any) -> int:
+        """The id of a pending trial, given the trial or its id."""
+        trial_id = trial.id if isinstance(trial, Trial) else trial
+        if type(trial_id) is not int and not is_whole(trial_id):
+            raise TrialError(f"expected a Trial or its id, got {brief(trial)}")
+        entry = self.entries.get(trial_id)
+        if entry is None:
+            raise TrialError(f"unknown trial {trial_id}: it was never asked for, or was cancelled")
+        if isinstance(trial, Trial) and trial.seed != entry.seed:
+            raise TrialError(f"unknown trial {trial_id}: its seed is not the one handed out here")
+        if entry.state != "pending":
+            raise TrialError(f"trial {trial_id} was already told, with the value {entry.value}")
+        return int(trial_id)
+
+    def open(self, trial_id: int, run: Run, coordinates: FloatArray) -> None:
+        self.entries[trial_id] = Entry(trial_id, coordinates, run.seed)
+        self.pending[trial_id] = run
+        self.next_id = max(self.next_id, trial_id + 1)
+        self.spent += 1
+
+    def close(self, trial_id: int, value: float | None) -> Run:
+        self._settle(self.entries[trial_id], value)
+        return self.pending.pop(trial_id)
+
+    def withdraw(self, trial_id: int) -> Run:
+        del self.entries[trial_id]
+        self.spent -= 1
+        return self.pending.pop(trial_id)
+
+    def add(self, coordinates: FloatArray, value: float | None) -> None:
+        self._added += 1
+        self.entries[self._added,] = entry = Entry(None, coordinates, None)
+        self._settle(entry, value)
+
+    def _settle(self, entry: Entry, value: float | None) -> None:
+        entry.value = value
+        entry.state = "failed" if value is None else "complete"
+        self.failed += value is None
