@@ -6,10 +6,12 @@ import math
 import numpy as np
 
 import fewruns as fr
+from fewruns.api.optimizer import study_of
 from fewruns.api.table import METHODS
+from fewruns.strategies.base import LIST
 
-SEARCHES = [name for name, method in METHODS.items() if not method.finite]
-SELECTIONS = [name for name, method in METHODS.items() if method.finite]
+SEARCHES = [name for name, method in METHODS.items() if LIST not in method.handles]
+SELECTIONS = [name for name, method in METHODS.items() if LIST in method.handles]
 GUARANTEED = ["kn++", "rinott"]
 PAPERS = ["es", "partition", "taguchi-eda"]
 
@@ -19,6 +21,10 @@ def required_options(method):
     if method == "ocba-pairs":
         return {"pairs": [(0, 1)]}
     return {"delta": 0.5} if method in GUARANTEED else {}
+
+
+def strategy_of(opt):
+    return study_of(opt).strategy
 
 
 def drive(opt, f, steps=math.inf):

@@ -14,6 +14,7 @@ from numpy.random import Generator
 from scipy.special import log_ndtr
 
 import fewruns as fr
+from fewruns.api.optimizer import study_of
 from fewruns.strategies.selection.options import read_targets
 
 NODES, WEIGHTS = np.polynomial.hermite_e.hermegauss(61)
@@ -100,9 +101,9 @@ class Search:
         for level in levels:
             if rule != "budget":
                 targets = (level if rule == name else None for name in STOPPING_RULES)
-                selection: Any = self.optimizer
-                selection._targets = read_targets(*targets)
-                selection._rule_met = selection._reason_to_stop()
+                study: Any = study_of(self.optimizer)
+                study.strategy._targets = read_targets(*targets)
+                study._rule_met = study.strategy._check_rules()
             self.run(level if rule == "budget" else math.inf)
             yield
 

@@ -4,9 +4,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from fewruns.api.create import create, methods
+    from fewruns.api.classes import (
+        EvolutionStrategy,
+        GeneticAlgorithm,
+        KNPlusPlus,
+        PartitionSearch,
+        Rinott,
+        SubsetSelection,
+        SurrogateSearch,
+        TaguchiEDA,
+    )
+    from fewruns.api.create import create, load, methods
     from fewruns.api.optimizer import Optimizer
-    from fewruns.api.reopen import load
     from fewruns.base.errors import (
         AllRunsFailed,
         BudgetError,
@@ -19,12 +28,6 @@ if TYPE_CHECKING:
     )
     from fewruns.problem.variables import Choice, Designs, Float, Int
     from fewruns.run.loop import maximize, minimize
-    from fewruns.strategies.es import EvolutionStrategy
-    from fewruns.strategies.ga import GeneticAlgorithm
-    from fewruns.strategies.partition import PartitionSearch
-    from fewruns.strategies.selection import KNPlusPlus, Rinott, SubsetSelection
-    from fewruns.strategies.surrogate import SurrogateSearch
-    from fewruns.strategies.taguchi import TaguchiEDA
     from fewruns.study.recommendation import Recommendation
     from fewruns.study.trial import Trial
 
@@ -64,18 +67,10 @@ __all__ = [
 # The names load on first use, so that `fewruns --help` does not wait for NumPy.
 _HOMES = (
     "base.errors",
-    "api.optimizer",
-    "study.recommendation",
-    "study.trial",
     "problem.variables",
+    "api.optimizer",
+    "api.classes",
     "api.create",
-    "strategies.es",
-    "strategies.ga",
-    "strategies.partition",
-    "api.reopen",
-    "strategies.selection",
-    "strategies.surrogate",
-    "strategies.taguchi",
     "run.loop",
 )
 

@@ -17,6 +17,7 @@ from helpers import drive
 from journaled import MIXED, create, records, rewrite, simulate, triage
 
 import fewruns as fr
+from fewruns.strategies.surrogate.search import Surrogate
 
 
 @pytest.fixture
@@ -76,7 +77,7 @@ def test_load_leaves_trials_pending_and_goes_on_writing(path):
 def test_replay_proposes_nothing(path, monkeypatch):
     opt = create("surrogate", path)
     drive(opt, simulate, steps=20)
-    monkeypatch.setattr(fr.SurrogateSearch, "_propose", None)
+    monkeypatch.setattr(Surrogate, "propose", None)
     assert create("surrogate", path).history == opt.history
 
 

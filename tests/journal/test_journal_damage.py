@@ -10,6 +10,7 @@ from helpers import drive
 from journaled import LISTED, MIXED, create, records, rewrite, simulate, triage
 
 import fewruns as fr
+from fewruns.strategies.es.strategy import Evolution
 
 
 @pytest.fixture
@@ -268,7 +269,7 @@ def test_ctrl_c_in_the_middle_of_an_event_is_mended(path, monkeypatch):
 
     opt, plain = resume(path), create("es", sigma0=0.5)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(fr.EvolutionStrategy, "_told", interrupt)
+        patch.setattr(Evolution, "observe", interrupt)
         drive(opt, simulate, steps=1)
     assert drive(opt, simulate) == drive(plain, simulate)[6:]
 

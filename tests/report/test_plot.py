@@ -16,6 +16,7 @@ HOSTILE = "$\\nope{ <b>&\n"
 @pytest.fixture(autouse=True)
 def _figures():
     plt.switch_backend("agg")
+    plt.close("all")  # the examples in the docs leave theirs open
     yield
     plt.close("all")
 

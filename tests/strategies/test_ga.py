@@ -4,7 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
-from helpers import assert_share, drive, noise
+from helpers import assert_share, drive, noise, strategy_of
 from scipy.stats import nct, norm, sem
 
 import fewruns as fr
@@ -91,7 +91,7 @@ def test_every_variant_survives_failures_and_delays_and_replays(options, crn):
         for each in (opt, replay):
             each.tell(trial, None if trial.id % 5 == 0 else ones(trial))
     assert opt.recommend() == replay.recommend() == pickle.loads(pickle.dumps(opt)).recommend()
-    assert opt._now.number > 0
+    assert strategy_of(opt)._now.number > 0
 
 
 @pytest.mark.parametrize("options", VARIANTS, ids=str)
@@ -107,7 +107,7 @@ def test_survivors_keep_their_runs():
     options = {"population": 4, "replacement": "plus", "noise_handling": "fixed", "replications": 3}
     opt = fr.create("ga", {"a": fr.Float(0, 1)}, budget=120, seed=0, confirm=0, **options)
     drive(opt, lambda trial: abs(trial.x["a"] - 0.4) + 0.1 * noise(trial.seed))
-    now = opt._now
+    now = strategy_of(opt)._now
     assert (now.number, now.survivors, now.race.counts.tolist()) == (10, 4, [3] * 4)
     for member, mean in zip(now.members, now.race.means, strict=True):
         values = [run["value"] for run in opt.history if run["x"]["a"] == member.point[0]]
@@ -120,7 +120,7 @@ def test_a_target_spends_more_runs_on_a_noisier_generation():
         opt = fr.create(
             "ga", BITS, budget=None, seed=0, population=6, delta=0.5, generation_pgs=0.9
         )
-        while opt._now.number < 2:
+        while strategy_of(opt)._now.number < 2:
             drive(opt, lambda trial, sd=sd: ones(trial, sd), steps=1)
         spent.append(opt.spent)
     assert spent[0] == 6 * 11 < spent[1] / 2
@@ -130,7 +130,7 @@ def test_noise_grows_the_population_or_else_the_repeats():
     def effort(sd, **options):
         opt = fr.create("ga", BITS, budget=3000, seed=0, **options)
         trials = drive(opt, lambda trial: ones(trial, sd), steps=700)
-        return opt._now.size, np.mean(["repeats" in trial.tag for trial in trials])
+        return strategy_of(opt)._now.size, np.mean(["repeats" in trial.tag for trial in trials])
 
     assert effort(0)[0] == 55 < effort(10)[0] / 2
     assert effort(0.1, population=20)[1] < 0.2 < effort(10, population=20)[1] / 3
@@ -191,5 +191,5 @@ def test_the_noise_is_measured_without_bias():
     for seed in range(12):
         opt = fr.create("ga", BITS, budget=10_000, seed=seed)
         drive(opt, lambda trial: 10 * noise(trial.seed), steps=1200)
-        estimates.append(opt._gauge.noise)
+        estimates.append(strategy_of(opt)._gauge.noise)
     assert abs(np.mean(estimates) - 100) < 3 * sem(estimates) < 33

@@ -4,7 +4,15 @@ import itertools
 
 import numpy as np
 import pytest
-from helpers import GUARANTEED, SELECTIONS, assert_share, drive, noise, required_options
+from helpers import (
+    GUARANTEED,
+    SELECTIONS,
+    assert_share,
+    drive,
+    noise,
+    required_options,
+    strategy_of,
+)
 from scipy.stats import sem
 
 import fewruns as fr
@@ -164,7 +172,7 @@ def test_the_prior_gives_the_normal_inverse_gamma_posterior(sign):
     for value in (1, 0, -4):
         opt.add("ab", sign * value)
     opt.add("c", sign * -2)
-    counts, means, variances, stance = opt._race.beliefs(opt._stance)
+    counts, means, variances, stance = strategy_of(opt)._race.beliefs(strategy_of(opt)._stance)
     beta = 5 + (3 * 3 / 6 * (2 + 1) ** 2 + 14) / 2
     assert (counts[0], means[0], stance.dofs(counts)[0]) == pytest.approx((6, 0.5, 11))
     assert variances[0] == pytest.approx(beta / 5.5)

@@ -11,8 +11,8 @@ import numpy as np
 from fewruns.allocation.beliefs import LEAST_VARIANCE, PLAIN, Beliefs, Pairs, Prior, Stance, filled
 from fewruns.allocation.rules import Rule
 from fewruns.base.arrays import BoolArray, FloatArray, IntArray
+from fewruns.problem.run import Run
 from fewruns.stats.groups import Groups, PairedFit, fit_paired, group
-from fewruns.study.trial import Run
 
 REFIT_GROWTH = 0.02  # refitting paired means at this growth keeps the cost of a step level
 
@@ -127,7 +127,7 @@ class Race:
         self._costs.append(run.cost)
         wait = max(self._batch, int(REFIT_GROWTH * self._absorbed) if self._paired else 1)
         if design not in self._moments or len(self._costs) - self._absorbed >= wait:
-            self._absorb()
+            self.absorb()
 
     def next_design(self, rule: Rule, m: int, rng: np.random.Generator) -> int:
         """The rule's choice among the designs with a result, of which there must be more than m."""
@@ -151,7 +151,7 @@ class Race:
         """
         if fresh and self._absorbed < len(self._costs):
             caught_up = copy.deepcopy(self)
-            caught_up._absorb()
+            caught_up.absorb()
             return caught_up.beliefs(stance)
         means, variances = (column[: self.size] for column in self._estimates())
         counts = np.maximum(self.attempts if planned else self.counts, 1)
@@ -200,7 +200,8 @@ class Race:
         means = np.where(self.has_result(), self._fit.means, np.nan)
         return means, np.full(self.size, self._fit.variance if self._fit.dof else np.nan)
 
-    def _absorb(self) -> None:
+    def absorb(self) -> None:
+        """Take the results that wait for their batch into the moments."""
         prior = self._prior
         weight, dofs = (prior.eta, 2 * prior.alpha) if prior else (0, -1)
         for row in range(self._absorbed, len(self._costs)):  # Welford's update

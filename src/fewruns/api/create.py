@@ -1,16 +1,24 @@
-"""Making an optimizer from a method's name."""
+"""Making an optimizer from a method's name, or from a journal."""
 
 from __future__ import annotations
 
 import os
 from typing import Any
 
-from fewruns.api.auto import auto
-from fewruns.api.optimizer import Optimizer
-from fewruns.api.reopen import auto_with_journal
+from fewruns.api.auto import pick
+from fewruns.api.classes import Shortlist
+from fewruns.api.configure import snapshot
+from fewruns.api.opening import keep, read_header, replay, resume
+from fewruns.api.optimizer import Optimizer, front_of, in_front_of
 from fewruns.api.table import METHODS
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
+from fewruns.journal.file import JournalFile
+from fewruns.journal.header import Header
+from fewruns.journal.space import SpaceRecord
+from fewruns.strategies.base import Strategy
+from fewruns.strategies.selection.shortlist import RandomShortlist
+from fewruns.strategies.selection.subset import Subset
 
 
 def methods() -> list[str]:
@@ -55,13 +63,38 @@ def create(
     {'beds': 42}
     """
     checks.one_of("method", method, methods())
-    if method != "auto" and METHODS[method].finite and options.get("rule", method) != method:
+    common = dict(budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm)
+    arguments, given_to_auto = common | snapshot(options), None
+    if method == "auto":
+        file = None if journal is None else JournalFile(journal)
+        # A search that "auto" began keeps its method, whatever "auto" would pick now.
+        if file and os.path.exists(file.path) and (header := read_header(file)) and header.auto:
+            strategy = _recorded(file, header)
+            return in_front_of(resume(strategy, file, header, SpaceRecord(space), arguments))
+        (strategy, arguments), given_to_auto = pick(space, arguments), options
+    elif (strategy := METHODS[method]) is Subset and arguments.setdefault("rule", method) != method:
         raise OptionError(f"method {method!r} contradicts rule={options['rule']!r}")
-    common: dict[str, Any] = dict(
-        budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm
-    )
-    if method != "auto":
-        return METHODS[method].build(space, journal=journal, **common, **options)
-    if journal is not None:
-        return auto_with_journal(space, journal, common, options)
-    return auto(space, **common, **options)
+    class_name = front_of(strategy).__name__
+    return in_front_of(keep(strategy, class_name, space, arguments, journal, given_to_auto))
+
+
+def load(path: str | os.PathLike[str]) -> Optimizer:
+    """The search in a journal, to report on or to go on with. Opening it changes nothing.
+
+    Its pending trials stay pending: `ask` gives new ones. What is asked and told goes into the
+    journal. A design or a choice that JSON cannot hold comes back as its label.
+    """
+    file = JournalFile(path)
+    header = read_header(file)
+    if header is None:
+        raise file.error("the journal is empty")
+    return in_front_of(replay(_recorded(file, header), file, header, header.space))
+
+
+def _recorded(file: JournalFile, header: Header) -> type[Strategy]:
+    """The method's strategy, or the variant of it that "auto" picked."""
+    if header.method not in METHODS:
+        raise file.error(f"unknown method {header.method!r}; it may need a newer fewruns", 1)
+    strategy = METHODS[header.method]
+    shortlisted = strategy is Subset and header.class_name == Shortlist.__name__
+    return RandomShortlist if shortlisted else strategy

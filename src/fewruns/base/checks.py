@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from fewruns.base.errors import FewrunsError, OptionError, TrialError
+from fewruns.base.errors import FewrunsError, OptionError
 
 LARGEST = 1e100  # an option of this size can still be squared
 
@@ -72,22 +72,3 @@ def one_of(name: str, value: Any, known: Collection[str]) -> str:
     close = difflib.get_close_matches(str(value).lower(), known, n=1)
     guess = f" (did you mean {close[0]!r}?)" if close else ""
     raise OptionError(f"unknown {name} {brief(value)}{guess}; choose from {', '.join(known)}")
-
-
-def run_value(value: Any) -> float | None:
-    """A simulator's result as a float, or None if it says that the run failed."""
-    if type(value) is not float:
-        if value is None or value is np.ma.masked:
-            return None
-        number = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
-        try:
-            # float() would parse text and drop an imaginary part.
-            if isinstance(number, str | bytes | bytearray | np.complexfloating):
-                raise TypeError
-            value = float(number)
-        except (TypeError, ValueError, OverflowError):
-            raise TrialError(
-                "a run's value must be one real number, or None if the run failed, "
-                f"got {type(value).__name__} {brief(value)}"
-            ) from None
-    return value if math.isfinite(value) else None

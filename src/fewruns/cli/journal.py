@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from fewruns.api.create import create
+from fewruns.api.create import create, load
 from fewruns.api.optimizer import Optimizer
-from fewruns.api.reopen import load
 from fewruns.base.errors import FewrunsError, JournalError
 from fewruns.cli.errors import CommandError
 from fewruns.cli.study import Study, journal_of, read_study

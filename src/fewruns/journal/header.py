@@ -1,21 +1,19 @@
-"""The first line of a journal: all that is needed to build its optimizer again."""
+"""The first line of a journal: all that is needed to build its search again."""
 
 from __future__ import annotations
 
-import inspect
 import json
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, fields
+from typing import Any
 
 from fewruns.base.checks import brief
 from fewruns.base.errors import OptionError
 from fewruns.journal.file import FORMAT, JournalFile
 from fewruns.journal.lines import from_line, to_line
 from fewruns.journal.space import SpaceRecord
-
-if TYPE_CHECKING:
-    from fewruns.api.optimizer import Optimizer
+from fewruns.strategies.base import Strategy
+from fewruns.study.study import Study
 
 VERSION = 1
 COMMON = ("budget", "seed", "direction", "crn", "confirm")
@@ -38,24 +36,25 @@ class Header:
     @classmethod
     def describe(
         cls,
-        optimizer: Optimizer,
+        study: Study,
+        class_name: str,
         space: SpaceRecord,
         arguments: dict[str, Any],
         given_to_auto: Collection[str] | None,
     ) -> Header:
-        """The header for an optimizer that was just built from `space` and `arguments`."""
-        usual = _usual_options(type(optimizer), space)
+        """The header for a study that was just built from `space` and `arguments`."""
+        setup = study.setup
+        usual = _usual_options(setup.strategy, space)
         passed = _changed_options(arguments, usual, space)
         chosen = {k: v for k, v in passed.items() if given_to_auto is None or k in given_to_auto}
-        defaults = usual | _written(optimizer._settled_options(), space) | passed
-        confirm = arguments.get("confirm")
-        common = (optimizer.budget, optimizer.seed, optimizer.direction, optimizer._crn)
+        defaults = usual | _written(study.strategy.settled_options(), space) | passed
+        common = (setup.budget, setup.seed, setup.goal.direction, setup.crn, setup.confirm)
         return cls(
-            method=optimizer.method,
+            method=setup.method,
             auto=given_to_auto is not None,
-            class_name=type(optimizer).__name__,
+            class_name=class_name,
             space=space,
-            common=dict(zip(COMMON, (*common, confirm and int(confirm)), strict=True)),
+            common=dict(zip(COMMON, common, strict=True)),
             options=chosen,
             defaults={name: value for name, value in defaults.items() if name not in chosen},
         )
@@ -120,9 +119,9 @@ class Header:
             defaults=record["defaults"],
         )
 
-    def arguments(self, kind: type[Optimizer], space: SpaceRecord) -> dict[str, Any]:
-        """What to build the optimizer with. An option that is gone matters only if it was set."""
-        known = kind._option_names()
+    def arguments(self, kind: type[Strategy], space: SpaceRecord) -> dict[str, Any]:
+        """What to build the search with. An option that is gone matters only if it was set."""
+        known = _usual_options(kind, space)
         options = {name: value for name, value in self.defaults.items() if name in known}
         options |= self.options
         if options.get("x0") is not None:
@@ -130,7 +129,7 @@ class Header:
         return options | self.common
 
     def differences(
-        self, kind: type[Optimizer], space: SpaceRecord, arguments: dict[str, Any]
+        self, kind: type[Strategy], space: SpaceRecord, arguments: dict[str, Any]
     ) -> Iterator[str]:
         """How a call differs from the one that began the journal, the budget aside."""
         for difference in space.differences(self.space):
@@ -148,10 +147,8 @@ class Header:
                 yield f"a different {name}: {brief(old)} in the journal, got {brief(value)}"
 
 
-def _usual_options(kind: type[Optimizer], space: SpaceRecord) -> dict[str, Any]:
-    parameters = inspect.signature(kind).parameters.values()
-    defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
-    return _written(defaults, space)
+def _usual_options(kind: type[Strategy], space: SpaceRecord) -> dict[str, Any]:
+    return _written({field.name: field.default for field in fields(kind.Options)}, space)
 
 
 def _changed_options(
@@ -165,7 +162,7 @@ def _written(arguments: dict[str, Any], space: SpaceRecord) -> dict[str, Any]:
     """A method's own options, as they come back from JSON."""
     options = {}
     for name, value in arguments.items():
-        if name in COMMON or name == "journal":
+        if name in COMMON:
             continue
         if name == "x0" and value is not None:
             value = space.write_point(value)

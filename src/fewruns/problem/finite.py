@@ -13,8 +13,8 @@ from fewruns.base.checks import brief
 from fewruns.base.errors import SpaceError
 from fewruns.base.lookup import Lookup, same
 from fewruns.problem.cube import Cube
+from fewruns.problem.run import tagged
 from fewruns.problem.variables import Designs
-from fewruns.study.trial import tagged
 
 MOST_COMBINATIONS = 100_000
 
@@ -42,7 +42,7 @@ class Finite(ABC):
     def render(self, coordinates: FloatArray) -> Any: ...
 
     @abstractmethod
-    def read(self, x: Any, tag: Any = None) -> FloatArray: ...
+    def read(self, x: Any, tag: Any = None, what: str = "x") -> FloatArray: ...
 
 
 class Listed(Finite):
@@ -58,7 +58,7 @@ class Listed(Finite):
     def render(self, coordinates: FloatArray) -> Any:
         return self._items[int(coordinates[0])]
 
-    def read(self, x: Any, tag: Any = None) -> FloatArray:
+    def read(self, x: Any, tag: Any = None, what: str = "x") -> FloatArray:
         claimed = tagged(tag, "design", below=self.size)
         if claimed is not None and same(self._items[claimed], x):
             return np.array([claimed], float)
@@ -68,7 +68,7 @@ class Listed(Finite):
         if position is None and claimed is not None and not comparable:
             position = claimed if type(x) is type(self._items[claimed]) else None
         if position is None:
-            raise SpaceError(f"x must be one of the designs, got {brief(x)}")
+            raise SpaceError(f"{what} must be one of the designs, got {brief(x)}")
         return np.array([position], float)
 
 
@@ -86,9 +86,9 @@ class Enumerated(Finite):
             numbers.append(axis.level(position))
         return self._cube.render(np.array(numbers[::-1]))
 
-    def read(self, x: Any, tag: Any = None) -> FloatArray:
+    def read(self, x: Any, tag: Any = None, what: str = "x") -> FloatArray:
         position = 0
-        for axis, number in zip(self._cube.axes, self._cube.read(x), strict=True):
+        for axis, number in zip(self._cube.axes, self._cube.read(x, what=what), strict=True):
             position = position * axis.levels + round((number - axis.low) / (axis.step or 1))
         return np.array([position], float)
 

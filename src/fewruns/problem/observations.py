@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fewruns.base.arrays import FloatArray, IntArray
-from fewruns.study.trial import Run
+from fewruns.problem.run import Run
 
 AGREEMENT_NEEDED = 12  # two equal repeats, or twelve of a count, which can agree by chance
 

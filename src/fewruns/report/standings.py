@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fewruns.api.optimizer import LARGEST_COST
 from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.problem.goal import LARGEST_COST
 from fewruns.stats.groups import group
 from fewruns.strategies.selection.base import reported_variances
 

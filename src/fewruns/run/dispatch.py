@@ -67,16 +67,16 @@ class Dispatch:
                 logger.warning("trial %d counts as failed: %s", trial.id, result.error)
             self.last_error = result.error
         try:
-            self._optimizer.tell(trial, result.value)
+            self._optimizer.tell(trial, result.outcome)
         except JournalError as error:
-            error.add_note(f"Trial {trial.id} gave {result.value!r}, and is still pending.")
+            error.add_note(f"Trial {trial.id} gave {result.outcome.value!r}, and is still pending.")
             raise
         except TrialError as error:  # another process on the journal told or cancelled it first
-            logger.warning("the result %s is left out: %s", result.value, error)
+            logger.warning("the result %s is left out: %s", result.outcome.value, error)
             return
-        self._bar.step(result.value)
+        self._bar.step(result.outcome.value)
         if self._callback is not None:  # only True stops it: `file.write` returns a count
-            reply = self._callback(self._optimizer, trial, result.value)
+            reply = self._callback(self._optimizer, trial, result.outcome.value)
             self._stopped |= reply is True or reply is np.True_
 
     def _keep_finished(self) -> None:
@@ -84,5 +84,5 @@ class Dispatch:
         with suppress(Exception):
             while ended := self._runner.finished(wait=False):
                 trial, result = ended
-                if result.value is not None:
-                    self._optimizer.tell(trial, result.value)
+                if not result.outcome.failed:
+                    self._optimizer.tell(trial, result.outcome)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from fewruns.api.create import create
+from fewruns.api.optimizer import study_of
 from fewruns.base import checks
 from fewruns.base.errors import AllRunsFailed, BudgetError, OptionError
 from fewruns.run.dispatch import Callback, Dispatch
@@ -131,12 +132,12 @@ def _run(
     # Everything is checked before `create`, which may begin a journal.
     if (given := arguments.setdefault("direction", direction)) != direction:
         raise OptionError(f"{direction}() sets the direction itself, got direction={given!r}")
-    runner = choose_runner(Simulator(f, catch), workers, executor, timeout)
+    runner = choose_runner(Simulator(f, catch, space), workers, executor, timeout)
     show = None if progress is None else checks.flag("progress", progress)
     if callback is not None and not callable(callback):
         raise OptionError(f"callback must be callable, got {checks.brief(callback)}")
     open_ended = arguments["budget"] is None and callback is None
-    if open_ended and not create(method, space, **arguments)._has_stopping_rule:
+    if open_ended and not study_of(create(method, space, **arguments)).strategy.has_stopping_rule:
         raise BudgetError(
             "nothing would stop a search with budget=None; "
             "give a budget, a stopping rule or a callback"

@@ -12,6 +12,7 @@ from typing import Any, Literal
 
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
+from fewruns.problem.goal import FAILED, Outcome, read_outcome
 
 Catch = type[BaseException] | tuple[type[BaseException], ...]
 Kind = Literal["returned", "caught", "raised", "lost", "given up"]
@@ -25,7 +26,7 @@ class Result:
     """
 
     kind: Kind
-    value: float | None = None
+    outcome: Outcome = FAILED
     error: BaseException | None = None
 
     @classmethod
@@ -34,7 +35,7 @@ class Result:
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.error is None:
-            return Result, (self.kind, self.value)
+            return Result, (self.kind, self.outcome)
         trace = "".join(traceback.format_exception(self.error))
         return _arrive, (self.kind, _pickled(self.error), repr(self.error), trace)
 
@@ -42,7 +43,7 @@ class Result:
 class Simulator:
     """Calls `f` with or without the seed. It pickles if `f` does."""
 
-    def __init__(self, f: Callable[..., Any], catch: Catch) -> None:
+    def __init__(self, f: Callable[..., Any], catch: Catch, space: Any = None) -> None:
         if not callable(f):
             raise OptionError(f"f must be callable, got {checks.brief(f)}")
         try:
@@ -50,7 +51,7 @@ class Simulator:
         except (TypeError, ValueError):  # some compiled functions have no signature
             parameter = None
         self._f, self._caught = f, _exception_types(catch)
-        self._takes_seed = parameter is not None
+        self.takes_seed = parameter is not None
         self._by_position = parameter is not None and parameter.kind is parameter.POSITIONAL_ONLY
 
     def run(self, x: Any, seed: int) -> Result:
@@ -59,12 +60,12 @@ class Simulator:
                 returned = self._call(x, seed)
             except self._caught as error:
                 return Result("caught", error=error)
-            return Result("returned", checks.run_value(returned))
+            return Result("returned", read_outcome(returned))
         except BaseException as error:
             return Result("raised", error=error)
 
     def _call(self, x: Any, seed: int) -> Any:
-        if not self._takes_seed:
+        if not self.takes_seed:
             return self._f(x)
         return self._f(x, seed) if self._by_position else self._f(x, seed=seed)
 

@@ -1,4 +1,4 @@
-"""A method's answer, on the inside: a point and what is known of its cost."""
+"""A strategy's answer: a point and what is known of its cost."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from fewruns.base.arrays import FloatArray
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Answer:
     """`dof` is the degrees of freedom of `stderr`. `subset` and `dropped` hold positions."""
 
     point: FloatArray
@@ -39,7 +39,7 @@ class Estimate:
         )
 
     @classmethod
-    def from_costs(cls, point: FloatArray, costs: FloatArray) -> Estimate:
+    def from_costs(cls, point: FloatArray, costs: FloatArray) -> Answer:
         """The sample mean of independent runs at `point`."""
         n = len(costs)
         if n == 0:

@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fewruns.api.optimizer import Optimizer
-from fewruns.api.spaces import cube_space
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.models.quadratic import Minimum, fitted_minimum
+from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
-from fewruns.strategies.answer import Estimate
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import VARIABLES, Strategy, View
 from fewruns.strategies.failures import may_fail
 from fewruns.strategies.only_noise import only_noise
 
@@ -22,26 +22,26 @@ OPEN_ENDED_PLAN = 500  # the budget that default sizes assume when there is none
 MOST_CHOICE_EFFECTS = 50
 
 
-class Search(Optimizer):
-    """An optimizer on the unit cube."""
+class Search(Strategy):
+    """A strategy on the unit cube."""
 
-    def __init__(
-        self, method: str, space: Any, *, paper: bool, x0: Any = None, **common: Any
-    ) -> None:
-        self._cube = cube_space(space, method)
-        self._paper = checks.flag("paper", paper)
-        super().__init__(method, self._cube, confirm_by_default=not paper, **common)
-        self._start = self._cube.start()
-        if x0 is not None:
-            coordinates = self._cube.read(x0, what="x0")
-            self._start = self._cube.encode(coordinates)
-            self._observations.register(self._start, coordinates)
+    handles = frozenset({VARIABLES})
+
+    def __init__(self, view: View, options: Any) -> None:
+        super().__init__(view, options)
+        self._cube: Cube = view.space
+        self._paper = not self.confirms_by_default(options)
+        self._start = self._cube.start() if view.x0 is None else view.x0
+
+    @classmethod
+    def confirms_by_default(cls, options: Any) -> bool:
+        return not checks.flag("paper", getattr(options, "paper", False))
 
     @abstractmethod
-    def _best_guess(self) -> Estimate:
+    def _best_guess(self) -> Answer:
         """The method's own answer."""
 
-    def _answer(self) -> Estimate:
+    def answer(self) -> Answer:
         guess, everything = self._best_guess(), self._observations.table()
         table = everything.distinct()
         if self._paper or not only_noise(table, self._start):
@@ -50,15 +50,15 @@ class Search(Optimizer):
         return guess if may_fail(start, everything) else self._measured(start, table)
 
     def _planned_runs(self) -> int:
-        return self._search_budget() or OPEN_ENDED_PLAN
+        return self._view.budget.search or OPEN_ENDED_PLAN
 
-    def _measured(self, point: FloatArray, table: Table) -> Estimate:
+    def _measured(self, point: FloatArray, table: Table) -> Answer:
         """The allowed point nearest to `point`, with the mean of any runs made there."""
         if self._observations.coordinates(point) is None:
             point = self._cube.snap(point)
-        return Estimate.from_costs(point, table.costs[(table.points == point).all(axis=1)])
+        return Answer.from_costs(point, table.costs[(table.points == point).all(axis=1)])
 
-    def _refined(self, centre: FloatArray) -> Estimate:
+    def _refined(self, centre: FloatArray) -> Answer:
         """The search's own best guess, improved by a fit to the runs where they support one."""
         everything = self._observations.table()
         table = everything.distinct()
@@ -74,7 +74,7 @@ class Search(Optimizer):
         if fit is None:
             return self._measured(centre, table)
         measured = self._measured(fit.point, table)
-        return measured if measured.n else Estimate(measured.point, fit.mean)
+        return measured if measured.n else Answer(measured.point, fit.mean)
 
     def _fit(self, centre: FloatArray, table: Table) -> Minimum | None:
         """The fitted minimum over the ordered variables. Each `Choice` stays as in `centre`."""

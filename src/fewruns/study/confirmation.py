@@ -9,15 +9,11 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.problem.observations import Observations, Table
-from fewruns.strategies.answer import Estimate, student_quantile
-from fewruns.study.trial import Run
+from fewruns.problem.run import Run
+from fewruns.strategies.answer import Answer, student_quantile
 
 RUNS_TO_JUDGE = 3  # equal results that show no noise, or failures that rule a point out
 FALSE_OVERTURN_RATE = 0.01
-
-
-def default_confirm(budget: int | None) -> int:
-    return 0 if budget is None or budget < 60 else min(10, budget // 20)
 
 
 class Confirmation:
@@ -51,10 +47,10 @@ class Confirmation:
         coarse = equal[~here].any() and not equal.all()
         return not coarse and bool(equal[here].all())
 
-    def estimate(self) -> Estimate:
-        return Estimate.from_costs(self.point, self.costs())
+    def estimate(self) -> Answer:
+        return Answer.from_costs(self.point, self.costs())
 
-    def beaten_by(self, answer: Estimate, late: Table) -> Estimate | None:
+    def beaten_by(self, answer: Answer, late: Table) -> Answer | None:
         """The method's present answer or a point told late, if it is clearly better."""
         own = self.estimate()
         if own.mean is None or own.stderr is None or (late.points == self.point).all():
@@ -70,7 +66,7 @@ class Confirmation:
 
         ceilings = ceiling(means, counts)
         best = int(np.argmin(ceilings))
-        winner = Estimate.from_costs(late.points[first[best]], late.costs[group == best])
+        winner = Answer.from_costs(late.points[first[best]], late.costs[group == best])
         lowest = float(ceilings[best])
         if answer.mean is not None and ceiling(answer.mean, max(answer.n, 1)) <= lowest:
             winner, lowest = answer, float(ceiling(answer.mean, max(answer.n, 1)))
@@ -79,7 +75,7 @@ class Confirmation:
         return winner
 
 
-def with_choice(estimate: Estimate, answer: Estimate) -> Estimate:
+def with_choice(estimate: Answer, answer: Answer) -> Answer:
     """`estimate` with the method's subset, reordered so that it starts at the estimated point."""
     if answer.subset is None:
         return estimate

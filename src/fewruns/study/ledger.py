@@ -8,17 +8,19 @@ from typing import Any
 from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief, is_whole
 from fewruns.base.errors import TrialError
-from fewruns.study.trial import Run, Trial
+from fewruns.problem.goal import FAILED, Outcome
+from fewruns.problem.run import Run
+from fewruns.study.trial import Trial
 
 
 @dataclass(slots=True)
 class Entry:
-    """A line of the history. `value` is as the user told it."""
+    """A line of the history."""
 
     id: int | None
     coordinates: FloatArray
     seed: int | None
-    value: float | None = None
+    outcome: Outcome = FAILED
     state: str = "pending"
 
 
@@ -49,7 +51,8 @@ class Ledger:
         if isinstance(trial, Trial) and trial.seed != entry.seed:
             raise TrialError(f"unknown trial {trial_id}: its seed is not the one handed out here")
         if entry.state != "pending":
-            raise TrialError(f"trial {trial_id} was already told, with the value {entry.value}")
+            value = entry.outcome.value
+            raise TrialError(f"trial {trial_id} was already told, with the value {value}")
         return int(trial_id)
 
     def open(self, trial_id: int, run: Run, coordinates: FloatArray) -> None:
@@ -58,8 +61,8 @@ class Ledger:
         self.next_id = max(self.next_id, trial_id + 1)
         self.spent += 1
 
-    def close(self, trial_id: int, value: float | None) -> Run:
-        self._settle(self.entries[trial_id], value)
+    def close(self, trial_id: int, outcome: Outcome) -> Run:
+        self._settle(self.entries[trial_id], outcome)
         return self.pending.pop(trial_id)
 
     def withdraw(self, trial_id: int) -> Run:
@@ -67,12 +70,12 @@ class Ledger:
         self.spent -= 1
         return self.pending.pop(trial_id)
 
-    def add(self, coordinates: FloatArray, value: float | None) -> None:
+    def add(self, coordinates: FloatArray, outcome: Outcome) -> None:
         self._added += 1
         self.entries[self._added,] = entry = Entry(None, coordinates, None)
-        self._settle(entry, value)
+        self._settle(entry, outcome)
 
-    def _settle(self, entry: Entry, value: float | None) -> None:
-        entry.value = value
-        entry.state = "failed" if value is None else "complete"
-        self.failed += value is None
+    def _settle(self, entry: Entry, outcome: Outcome) -> None:
+        entry.outcome = outcome
+        entry.state = "failed" if outcome.failed else "complete"
+        self.failed += outcome.failed

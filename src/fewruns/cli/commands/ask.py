@@ -5,7 +5,7 @@ from __future__ import annotations
 import shlex
 from argparse import Namespace
 
-from fewruns.api.reopen import load
+from fewruns.api.create import load
 from fewruns.base.errors import BudgetExhausted
 from fewruns.cli.errors import SEARCH_DONE, CommandError
 from fewruns.cli.journal import begin_or_resume

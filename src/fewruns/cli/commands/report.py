@@ -6,13 +6,13 @@ from argparse import Namespace
 from pathlib import Path
 from typing import Any
 
+from fewruns.api.classes import PartitionSearch
 from fewruns.api.optimizer import Optimizer
 from fewruns.cli.errors import CommandError
 from fewruns.cli.history_csv import write_history
 from fewruns.cli.journal import recorded
 from fewruns.cli.summary import summary
 from fewruns.cli.terminal import Reply, note
-from fewruns.strategies.partition import PartitionSearch
 from fewruns.study.recommendation import Recommendation
 
 PENDING_SHOWN = 20

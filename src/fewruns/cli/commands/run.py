@@ -13,8 +13,8 @@ from functools import partial
 from filelock import FileLock, Timeout
 from tqdm import tqdm
 
+from fewruns.api.create import load
 from fewruns.api.optimizer import Optimizer
-from fewruns.api.reopen import load
 from fewruns.cli.errors import INTERRUPTED, CommandError
 from fewruns.cli.journal import begin_or_resume
 from fewruns.cli.programs.runner import ProgramRunner

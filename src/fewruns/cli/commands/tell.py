@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from argparse import Namespace
 
-from fewruns.base import checks
 from fewruns.cli.errors import USAGE, CommandError
 from fewruns.cli.journal import recorded
 from fewruns.cli.numerals import read_number
 from fewruns.cli.terminal import Reply
+from fewruns.problem.goal import read_outcome
 
 
 def execute(arguments: Namespace) -> Reply:
     try:
-        value = checks.run_value(read_number(arguments.value.strip()))
+        value = read_outcome(read_number(arguments.value.strip())).value
     except ValueError as error:
         raise CommandError(f"{error}; give a plain number, or `failed`", USAGE) from None
     search = recorded(arguments.study)

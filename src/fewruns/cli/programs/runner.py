@@ -7,6 +7,7 @@ from concurrent.futures import wait as wait_for
 
 from fewruns.cli.programs.program import Outcome
 from fewruns.cli.programs.trial_program import TrialProgram
+from fewruns.problem.goal import read_outcome
 from fewruns.run.runners.runner import LONGEST_WAIT
 from fewruns.run.simulator import Result
 from fewruns.study.trial import Trial
@@ -49,7 +50,7 @@ class ProgramRunner:
             self.failures[trial.id] = f"{outcome.explanation()}; see {self._program.log_of(trial)}"
         else:
             self.successes += 1
-        return trial, Result("returned", outcome.value)
+        return trial, Result("returned", read_outcome(outcome.value))
 
     def close(self) -> None:
         self._program.stop()

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -14,69 +14,38 @@ from fewruns.allocation.rules import RULES
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.base.errors import OptionError
-from fewruns.strategies.answer import Estimate
+from fewruns.problem.run import Run, tagged
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import Proposal, View
 from fewruns.strategies.es.mutation import Mutation
 from fewruns.strategies.es.noise import NoiseGauge
 from fewruns.strategies.search import Search
-from fewruns.study.trial import Proposal, Run, tagged
 
 PARENT_SHARE = 0.27
 REPEAT_SHARE = 0.15
 DEFAULT_SIGMA = 0.2  # of each variable's range
 
 
-class EvolutionStrategy(Search):
-    """Draws `lam` offspring around a centroid, and moves to the centroid of the best `mu`.
+class Evolution(Search):
+    """`fewruns.EvolutionStrategy` describes the options."""
 
-    Args:
-        mu: The number of parents. By default about a quarter of `lam`.
-        lam: The number of offspring. By default it grows with the dimension and the budget.
-        runs_per_generation: Runs beyond `lam` repeat the offspring whose selection is in doubt.
-        resampling: The rule that picks those offspring, "ocba-sb" or "equal".
-        x0: The first centroid, in the form of `trial.x`. By default the middle of the space.
-        sigma0: The first mutation strength in the user's units: one number, or one for each
-            variable in the form of `trial.x`. By default a fifth of each range.
-        paper: Run the method as published.
+    @dataclass(frozen=True)
+    class Options:
+        mu: int | None = None
+        lam: int | None = None
+        runs_per_generation: int | None = None
+        resampling: str = "ocba-sb"
+        x0: Any = None
+        sigma0: Any = None
+        paper: bool = False
 
-    The other arguments are those of `fewruns.create`.
-    """
-
-    def __init__(
-        self,
-        space: Any,
-        *,
-        budget: int | None,
-        seed: int | None = None,
-        direction: str = "minimize",
-        crn: bool = False,
-        confirm: int | None = None,
-        journal: str | os.PathLike[str] | None = None,
-        mu: int | None = None,
-        lam: int | None = None,
-        runs_per_generation: int | None = None,
-        resampling: str = "ocba-sb",
-        x0: Any = None,
-        sigma0: Any = None,
-        paper: bool = False,
-        **unknown: Any,
-    ) -> None:
-        super().__init__(
-            "es",
-            space,
-            budget=budget,
-            seed=seed,
-            direction=direction,
-            crn=crn,
-            confirm=confirm,
-            journal=journal,
-            paper=paper,
-            x0=x0,
-            unknown=unknown,
-        )
-        self._rule = RULES[checks.one_of("resampling rule", resampling, RULES)]
-        self._set_sizes(mu, lam, runs_per_generation)
-        self._mutation = Mutation(self._cube, self._start, self._read_sigmas(sigma0), self._paper)
-        if x0 is not None:
+    def __init__(self, view: View, options: Options) -> None:
+        super().__init__(view, options)
+        self._rule = RULES[checks.one_of("resampling rule", options.resampling, RULES)]
+        self._set_sizes(options.mu, options.lam, options.runs_per_generation)
+        sigmas = self._read_sigmas(options.sigma0)
+        self._mutation = Mutation(self._cube, self._start, sigmas, self._paper)
+        if view.x0 is not None:
             self._mutation.choices.learn(self._start[None])
         self._gauge = NoiseGauge()
         self._generation = -1
@@ -100,7 +69,7 @@ class EvolutionStrategy(Search):
         if self._runs < lam:
             raise OptionError(f"runs_per_generation must be at least lam={lam}, got {runs}")
 
-    def _settled_options(self) -> dict[str, Any]:
+    def settled_options(self) -> dict[str, Any]:
         return {"mu": self._mu, "lam": self._lam}
 
     def _read_sigmas(self, sigma0: Any) -> FloatArray:
@@ -126,7 +95,7 @@ class EvolutionStrategy(Search):
         self._results = 0
         self._gauge.next_generation()
 
-    def _propose(self, rng: np.random.Generator) -> Proposal:
+    def propose(self, rng: np.random.Generator) -> Proposal:
         race = self._race
         all_drawn = len(self._offspring) - self._withdrawn >= self._lam
         may_repeat = all_drawn and race.measured > self._mu and not self._repeat_refused
@@ -139,7 +108,7 @@ class EvolutionStrategy(Search):
         tag = {"generation": self._generation}
         return Proposal(self._mutation.draw(rng), tag, (self._generation, 0))
 
-    def _asked(self, run: Run) -> None:
+    def asked(self, run: Run) -> None:
         index = tagged(run.tag, "repeats", below=len(self._offspring))
         if index is None or self._offspring[index].site != run.site:
             index = self._adopt(run)
@@ -151,7 +120,7 @@ class EvolutionStrategy(Search):
         self._offspring.append(run)
         return self._race.enter()
 
-    def _told(self, run: Run) -> None:
+    def observe(self, run: Run) -> None:
         index = self._race.design_of(run)
         if index is None:  # a warm start, or a result that missed its generation
             if self._crn and run.id is not None:
@@ -167,7 +136,7 @@ class EvolutionStrategy(Search):
             self._select()
             self._begin_generation()
 
-    def _cancelled(self, run: Run) -> None:
+    def cancelled(self, run: Run) -> None:
         if (index := self._race.design_of(run)) is not None:
             self._race.cancelled(run)
             if self._race.attempts[index] == 0:
@@ -189,7 +158,7 @@ class EvolutionStrategy(Search):
         count = min(self._mu, math.ceil(self._mu * len(ranking) / self._lam))
         return np.array([self._offspring[index].point for index in ranking[:count]])
 
-    def _best_guess(self) -> Estimate:
+    def _best_guess(self) -> Answer:
         centroid = self._mutation.choices.likeliest(self._mutation.centroid)
         if self._generation == 0 and self._race.measured:
             parents = self._first(self._race.ranking())

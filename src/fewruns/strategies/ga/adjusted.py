@@ -11,8 +11,8 @@ from fewruns.allocation import tournaments
 from fewruns.allocation.beliefs import Beliefs
 from fewruns.allocation.tournaments import FIRST_STAGE, LAST_STAGE
 from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.problem.run import Run
 from fewruns.strategies.ga.generation import Generation
-from fewruns.study.trial import Run
 
 
 class AdjustedGeneration(Generation):
@@ -22,17 +22,17 @@ class AdjustedGeneration(Generation):
         super().__init__(*arguments)
         self._gamma = 1 - self._plan.selection.pressure
         self._sequential = self._plan.noise_handling == "sequential"
-        self._costs: dict[int, list[float]] = {}
+        self.costs: dict[int, list[float]] = {}
         self._verdicts: dict[tuple[int, int], float] = {}  # only a cache
 
     def inherit(self, earlier: Generation, index: int) -> None:
         if isinstance(earlier, AdjustedGeneration) and not self._paired:
-            self._costs[len(self.members)] = earlier._costs[index]
+            self.costs[len(self.members)] = earlier.costs[index]
         super().inherit(earlier, index)
 
     def learn(self, index: int, run: Run) -> None:
         if not math.isnan(run.cost):
-            self._costs.setdefault(index, []).append(run.cost)
+            self.costs.setdefault(index, []).append(run.cost)
         super().learn(index, run)
 
     def parents(self, population: IntArray) -> IntArray:
@@ -47,7 +47,7 @@ class AdjustedGeneration(Generation):
             nats = self._plan.noise_handling == "nats"
             make = tournaments.noise_adjusted if nats else tournaments.corrected
             acceptance = make(self._gamma, self._plan.replications)
-        spins = self._seeds.generator("acceptance", self.number).random(len(leads))
+        spins = self._generator("acceptance", self.number).random(len(leads))
         return np.where((spins < acceptance.at(leads)) == (leads >= 0), first, second)
 
     def _entrants(self, population: IntArray) -> IntArray:
@@ -63,10 +63,10 @@ class AdjustedGeneration(Generation):
     def _verdict(self, first: int, second: int) -> float | None:
         """The lead at the stage that ended a sequential tournament."""
         if (first, second) not in self._verdicts:
-            runs = min(len(self._costs[first]), len(self._costs[second]), LAST_STAGE)
+            runs = min(len(self.costs[first]), len(self.costs[second]), LAST_STAGE)
             if runs < FIRST_STAGE:
                 return None
-            rows: list[FloatArray] = [np.array([self._costs[i][:runs]]) for i in (first, second)]
+            rows: list[FloatArray] = [np.array([self.costs[i][:runs]]) for i in (first, second)]
             leads = tournaments.running_leads(*rows)
             ended, last = tournaments.constant_error(self._gamma).decide(leads)
             if not ended[0] and np.ptp(np.hstack(rows)):

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
-from fewruns.strategies.answer import Estimate
+from fewruns.problem.run import Run, tagged
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import Proposal, View
 from fewruns.strategies.failures import may_fail
 from fewruns.strategies.ga.adjusted import AdjustedGeneration
 from fewruns.strategies.ga.consensus import Consensus
@@ -19,7 +21,6 @@ from fewruns.strategies.ga.generation import Generation
 from fewruns.strategies.ga.options import LARGEST_POPULATION, NOISE_ADJUSTED, read_plan
 from fewruns.strategies.ga.variation import Variation
 from fewruns.strategies.search import Search
-from fewruns.study.trial import Proposal, Run, tagged
 
 SMALLEST_POPULATION = 10
 FEWEST_GENERATIONS = 12  # however strong the noise
@@ -27,78 +28,29 @@ REPEAT_SHARE = 0.1
 BEARABLE = 0.5  # the variance of the noise over the signal's, up to which no more runs are needed
 
 
-class GeneticAlgorithm(Search):
-    """Breeds settings of `Float`, `Int` and `Choice` variables under noise.
+class Genetic(Search):
+    """`fewruns.GeneticAlgorithm` describes the options."""
 
-    Args:
-        population: Its size. By default it follows the budget, and grows with the noise.
-        selection: "truncation", "tournament", "stochastic-tournament", "linear-ranking",
-            "exponential-ranking" or "random". The default suits the replacement.
-        replacement: "elitist", "generational", "steady-state", "comma" or "plus".
-        noise_handling: "ocba" repeats runs where a comparison is in doubt, and "fixed" makes just
-            `replications` of each. "nats", "corrected" and "sequential" adjust tournaments.
-        offspring: Their number, for comma and plus replacement.
-        pressure: In the order of `selection`: the share that breeds, the entrants, the chance
-            that the better one wins, the best one's expected share, and the ratio between ranks.
-        sampling: How parents are drawn: "sus", "latin" or "independent".
-        replications: The runs that every individual gets first.
-        mutation_rate: The chance that a variable mutates. By default one over their number.
-        delta: The largest difference between two individuals that does not matter.
-        generation_pgs: End a generation when all comparisons are good with this probability.
-        generation_eoc: End it when wrong comparisons are expected to cost at most this much.
+    @dataclass(frozen=True)
+    class Options:
+        population: int | None = None
+        selection: str | None = None
+        replacement: str | None = None
+        noise_handling: str = "ocba"
+        offspring: int | None = None
+        pressure: float | None = None
+        sampling: str | None = None
+        replications: int | None = None
+        mutation_rate: float | None = None
+        delta: float = 0.0
+        generation_pgs: float | None = None
+        generation_eoc: float | None = None
 
-    The other arguments are those of `fewruns.create`.
-    """
-
-    def __init__(
-        self,
-        space: Any,
-        *,
-        budget: int | None,
-        seed: int | None = None,
-        direction: str = "minimize",
-        crn: bool = False,
-        confirm: int | None = None,
-        journal: str | os.PathLike[str] | None = None,
-        population: int | None = None,
-        selection: str | None = None,
-        replacement: str | None = None,
-        noise_handling: str = "ocba",
-        offspring: int | None = None,
-        pressure: float | None = None,
-        sampling: str | None = None,
-        replications: int | None = None,
-        mutation_rate: float | None = None,
-        delta: float = 0.0,
-        generation_pgs: float | None = None,
-        generation_eoc: float | None = None,
-        **unknown: Any,
-    ) -> None:
-        super().__init__(
-            "ga",
-            space,
-            budget=budget,
-            seed=seed,
-            direction=direction,
-            crn=crn,
-            confirm=confirm,
-            journal=journal,
-            paper=False,
-            unknown=unknown,
-        )
-        self._plan = read_plan(
-            population=population,
-            offspring=offspring,
-            selection=selection,
-            pressure=pressure,
-            sampling=sampling,
-            replacement=replacement,
-            noise_handling=noise_handling,
-            replications=replications,
-            delta=delta,
-            generation_pgs=generation_pgs,
-            generation_eoc=generation_eoc,
-        )
+    def __init__(self, view: View, options: Options) -> None:
+        super().__init__(view, options)
+        settings = dict(vars(options))
+        mutation_rate = settings.pop("mutation_rate")
+        self._plan = read_plan(**settings)
         rate = None if mutation_rate is None else checks.fraction("mutation_rate", mutation_rate)
         self._variation, self._gauge = Variation(self._cube, rate), Gauge()
         self._votes = Consensus(self._cube)
@@ -106,7 +58,7 @@ class GeneticAlgorithm(Search):
         self._consensus = self._champion = self._start
         self._now = self._begin(0)
 
-    def _settled_options(self) -> dict[str, Any]:
+    def settled_options(self) -> dict[str, Any]:
         """Not the population: to give it would stop it from growing."""
         plan = self._plan
         return {
@@ -124,7 +76,7 @@ class GeneticAlgorithm(Search):
         if self._pool is None:
             offspring = max(offspring, size)
         kind = AdjustedGeneration if plan.noise_handling in NOISE_ADJUSTED else Generation
-        generation = kind(plan, self._seeds, number, size, offspring, self._crn)
+        generation = kind(plan, self._view.generator, number, size, offspring, self._crn)
         generation.runs += math.ceil(repeats * offspring)
         # Repeats that OCBA picks for their first result would understate the noise.
         rate = max(offspring * min(repeats, REPEAT_SHARE) / 2, 1 / 3) * (
@@ -149,7 +101,7 @@ class GeneticAlgorithm(Search):
         size = plan.population or min(max(SMALLEST_POPULATION, round(usual)), LARGEST_POPULATION)
         if plan.noise_handling != "ocba" or any(plan.targets) or self._observations.noise_free:
             return size, 0.0
-        affordable = max(runs, self.spent) / FEWEST_GENERATIONS / plan.replications
+        affordable = max(runs, self._view.budget.spent) / FEWEST_GENERATIONS / plan.replications
         affordable /= max(size, plan.offspring_of(size))
         need = self._gauge.drowning() / (BEARABLE * plan.replications) if self._gauge.noise else 1.0
         effort, repeats = max(1.0, min(need, affordable)), REPEAT_SHARE * min(need, 1)
@@ -157,7 +109,7 @@ class GeneticAlgorithm(Search):
             return size, max(effort - 1, repeats) * plan.replications
         return min(round(size * effort), LARGEST_POPULATION), repeats
 
-    def _propose(self, rng: np.random.Generator) -> Proposal:
+    def propose(self, rng: np.random.Generator) -> Proposal:
         now = self._now
         bred = len(now.members) - now.survivors - self._withdrawn
         if bred >= now.offspring and not self._refused:
@@ -172,7 +124,7 @@ class GeneticAlgorithm(Search):
             return Proposal(self._consensus, {"consensus": now.number}, (now.number, 0))
         return Proposal(self._variation.child(self._pool, rng), {}, (now.number, 0))
 
-    def _asked(self, run: Run) -> None:
+    def asked(self, run: Run) -> None:
         now = self._now
         index = tagged(run.tag, "repeats", below=len(now.members))
         if index is None or now.members[index].site != run.site:
@@ -182,7 +134,7 @@ class GeneticAlgorithm(Search):
         now.race.asked(index, run)
         now.pending += 1
 
-    def _told(self, run: Run) -> None:
+    def observe(self, run: Run) -> None:
         now = self._now
         index = now.race.design_of(run)
         if index is not None:
@@ -205,7 +157,7 @@ class GeneticAlgorithm(Search):
         if now.is_over():
             self._advance()
 
-    def _cancelled(self, run: Run) -> None:
+    def cancelled(self, run: Run) -> None:
         now = self._now
         if (index := now.race.design_of(run)) is not None:
             now.race.cancelled(run)
@@ -230,7 +182,7 @@ class GeneticAlgorithm(Search):
         champion = generation.members[self._gauge.champion(generation)[0]].point
         return self._votes.point(*generation.standing()), champion
 
-    def _best_guess(self) -> Estimate:
+    def _best_guess(self) -> Answer:
         now, consensus, champion = self._now, self._consensus, self._champion
         if len(now.first_costs) > (0 if self._pool is None else now.offspring // 2):
             consensus, champion = self._leaders(now)

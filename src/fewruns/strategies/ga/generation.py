@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -13,9 +14,8 @@ from fewruns.allocation.parents import Draw
 from fewruns.allocation.race import Race
 from fewruns.allocation.survivors import reseat
 from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.problem.run import Run
 from fewruns.strategies.ga.options import Plan
-from fewruns.study.seeds import Seeds
-from fewruns.study.trial import Run
 
 REACH = 6  # ranks on each side of a boundary, unless a target needs every comparison
 MOST_RUNS_EACH = 200  # equal individuals could be compared for ever
@@ -26,7 +26,13 @@ class Generation:
     """`size` is that of the population, and `runs` the results after which the generation ends."""
 
     def __init__(
-        self, plan: Plan, seeds: Seeds, number: int, size: int, offspring: int, paired: bool
+        self,
+        plan: Plan,
+        generator: Callable[..., np.random.Generator],
+        number: int,
+        size: int,
+        offspring: int,
+        paired: bool,
     ) -> None:
         self.number, self.size, self.offspring = number, size, offspring
         self.runs = offspring * plan.replications
@@ -35,7 +41,7 @@ class Generation:
         self.race = Race(0, paired=paired)
         self.told = self.pending = self.survivors = 0
         self.first_costs: list[float] = []
-        self._plan, self._seeds, self._paired = plan, seeds, paired
+        self._plan, self._generator, self._paired = plan, generator, paired
         self._seats = np.empty(0, np.intp)
         self._draws: dict[int, Draw] = {}  # only a cache
 
@@ -135,7 +141,7 @@ class Generation:
 
     def _draw(self, seats: int) -> Draw:
         if seats not in self._draws:
-            rng = self._seeds.generator("selection", self.number)
+            rng = self._generator("selection", self.number)
             # A steady state needs two parents, and each one more would cost comparisons.
             parents = max(2, self._plan.offspring_of(self.size), seats * (self.offspring > 1))
             self._draws = {seats: self._plan.selection.draw(seats, parents, rng)}

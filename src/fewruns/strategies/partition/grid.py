@@ -16,7 +16,7 @@ class Grid:
     """Equal intervals on the unit cube. No level is split, and each choice is its own interval."""
 
     def __init__(self, cube: Cube, intervals: int) -> None:
-        self._cube = cube
+        self.cube = cube
         cuts = [_cut(axis, intervals) for axis in cube.free_axes]
         self._bounds = [bounds for _, bounds in cuts]
         self.sizes = np.array([len(bounds) for bounds in self._bounds])
@@ -39,14 +39,14 @@ class Grid:
 
     def box(self, cell: IntArray) -> Any:
         """A cell's (low, high) for each variable, in the user's terms and the space's form."""
-        numbers = [(axis.low, axis.high) for axis in self._cube.axes]
-        for position, bounds, interval in zip(self._cube.free, self._bounds, cell, strict=True):
+        numbers = [(axis.low, axis.high) for axis in self.cube.axes]
+        for position, bounds, interval in zip(self.cube.free, self._bounds, cell, strict=True):
             numbers[position] = bounds[interval]
         box = {
             axis.name: (axis.render(low), axis.render(high))
-            for axis, (low, high) in zip(self._cube.axes, numbers, strict=True)
+            for axis, (low, high) in zip(self.cube.axes, numbers, strict=True)
         }
-        return box if self._cube.named else list(box.values())
+        return box if self.cube.named else list(box.values())
 
 
 def _cut(axis: Axis, intervals: int) -> tuple[list[float], list[tuple[float, float]]]:

@@ -10,14 +10,15 @@ import numpy as np
 
 from fewruns.allocation.beliefs import Prior
 from fewruns.allocation.race import Race
-from fewruns.api.optimizer import Optimizer
+from fewruns.base import checks
 from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 from fewruns.base.errors import BudgetError
 from fewruns.problem.finite import Finite
+from fewruns.problem.run import Run
 from fewruns.stats.correct_selection import probability_of_correct_selection
 from fewruns.stats.groups import Groups
-from fewruns.strategies.answer import Estimate
-from fewruns.study.trial import Proposal, Run
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import LIST, Proposal, Strategy, View
 
 RUNS_FOR_OWN_VARIANCE = 5
 BAD_LUCK = 1e-3  # a design is dropped when its failures are this unlikely to be chance
@@ -25,24 +26,31 @@ LONGEST_STREAK = 100  # failures in a row, after which no stopping rule can expe
 RUNS_TO_TRUST_A_TIE = 50  # results that never vary may still come from a rare event
 
 
-class Selection(Optimizer):
-    """An optimizer on the positions of designs. It needs a budget of `first_runs` for each."""
+class Selection(Strategy):
+    """A strategy on the positions of designs."""
 
+    handles = frozenset({LIST})
     _m = 1
     _delta = 0.0
     _n0: int
 
-    def __init__(self, method: str, designs: Finite, first_runs: int, **common: Any) -> None:
-        self._size, self._first_runs = designs.size, first_runs
-        super().__init__(method, designs, confirm_by_default=False, **common)
-        least = self._least_search_runs() + self._confirm
-        if self._budget is not None and self._budget < least:
-            each = "one run" if first_runs == 1 else f"n0={first_runs} runs"
-            extra = f" and {self._confirm} to confirm" if self._confirm else ""
+    def __init__(self, view: View, options: Any) -> None:
+        super().__init__(view, options)
+        self._size: int = view.space.size
+        least, runs, confirm = (
+            self.fewest_runs(view.space, options),
+            view.budget.search,
+            view.budget.confirm,
+        )
+        if runs is not None and runs < least:
+            each = "one run" if least == self._size else f"n0={least // self._size} runs"
+            extra = f" and {confirm} to confirm" if confirm else ""
             raise BudgetError(
-                f"{method} needs {each} for each of its {self._size} designs{extra}, got budget="
-                f'{self._budget}; raise the budget to at least {least} or use method="auto"'
+                f"{view.method} needs {each} for each of its {self._size} designs{extra}, got "
+                f"budget={runs + confirm}; raise the budget to at least {least + confirm} "
+                'or use method="auto"'
             )
+        self._rule_met: str | None = None
         self._failures = np.zeros(self._size, np.intp)
         self._streaks = np.zeros(self._size, np.intp)
 
@@ -53,18 +61,19 @@ class Selection(Optimizer):
     def _next_design(self, rng: np.random.Generator) -> int: ...
 
     @abstractmethod
-    def _reason_to_stop(self) -> str | None:
+    def _check_rules(self) -> str | None:
         """The stopping rule that is met, given that some design is still in the running."""
 
-    def _least_search_runs(self) -> int:
-        return self._size * self._first_runs
+    @classmethod
+    def fewest_runs(cls, space: Finite, options: Any) -> int:
+        return space.size * (1 if options.n0 is None else checks.whole("n0", options.n0, 1))
 
-    def _settled_options(self) -> dict[str, Any]:
+    def settled_options(self) -> dict[str, Any]:
         """A default `n0` may be more than the budget holds, which a given one must not."""
-        runs = self._search_budget()
+        runs = self._view.budget.search
         return {"n0": self._n0} if runs is None or self._n0 * self._size <= runs else {}
 
-    def _propose(self, rng: np.random.Generator) -> Proposal:
+    def propose(self, rng: np.random.Generator) -> Proposal:
         design = self._next_design(rng)
         return Proposal(np.array([design], float), {}, (self._race.replication(design),))
 
@@ -76,10 +85,10 @@ class Selection(Optimizer):
         rate = (self._failures[measured].sum() + 1) / (self._race.attempts[measured].sum() + 2)
         return ~measured & (self._failures >= max(3, math.log(BAD_LUCK) / math.log(rate)))
 
-    def _asked(self, run: Run) -> None:
+    def asked(self, run: Run) -> None:
         self._race.asked(int(run.point[0]), run)
 
-    def _told(self, run: Run) -> None:
+    def observe(self, run: Run) -> None:
         design, failed = int(run.point[0]), math.isnan(run.cost)
         self._race.told(design, run)
         if failed:
@@ -87,26 +96,29 @@ class Selection(Optimizer):
             self._streaks[design] += 1
         else:
             self._streaks[design] = 0
-        if self._has_stopping_rule:
+        if self.has_stopping_rule:
             stuck = failed and (self._streaks[design] >= LONGEST_STREAK or self._dropped().all())
-            self._rule_met = "failures" if stuck else self._reason_to_stop()
+            self._rule_met = "failures" if stuck else self._check_rules()
 
-    def _cancelled(self, run: Run) -> None:
+    def reason_to_stop(self) -> str | None:
+        return self._rule_met
+
+    def cancelled(self, run: Run) -> None:
         self._race.cancelled(run)
 
     def _ranking(self) -> IntArray:
         return self._race.ranking()
 
-    def _answer(self) -> Estimate:
+    def answer(self) -> Answer:
         ranking = self._ranking()
         dropped = tuple(np.flatnonzero(self._dropped()).tolist())
         untried = np.flatnonzero(~self._race.has_result() & (self._failures == 0))
         subset = tuple(np.concatenate([ranking, untried])[: self._m].tolist())
         if not len(ranking):
-            return Estimate(np.array(subset[:1] or [0], float), subset=subset, dropped=dropped)
+            return Answer(np.array(subset[:1] or [0], float), subset=subset, dropped=dropped)
         groups, best = self._race.groups(), ranking[0]
         variances, dofs = reported_variances(groups)
-        return Estimate(
+        return Answer(
             np.array([best], float),
             mean=float(groups.means[best]),
             stderr=math.sqrt(variances[best] / groups.counts[best]) if dofs[best] else None,

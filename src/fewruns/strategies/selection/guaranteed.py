@@ -4,22 +4,20 @@ from __future__ import annotations
 
 import heapq
 import math
-import os
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fewruns.allocation.beliefs import filled
 from fewruns.allocation.screening import Stages
-from fewruns.api.spaces import finite_space
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.base.errors import OptionError, SpaceError
+from fewruns.problem.run import Run
 from fewruns.stats.rinott import rinott_constant
-from fewruns.strategies.answer import Estimate
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import View
 from fewruns.strategies.selection.base import RUNS_TO_TRUST_A_TIE, Selection, fewest
-from fewruns.study.trial import Run
 
 DEFAULT_N0 = 10
 MOST_PAIRED_DESIGNS = 2000  # KN++ keeps a variance for each pair
@@ -28,46 +26,26 @@ MOST_PAIRED_DESIGNS = 2000  # KN++ keeps a variance for each pair
 class Guaranteed(Selection):
     """Results queue up in the order of their replications, until the procedure takes them."""
 
-    _name: str
+    @dataclass(frozen=True)
+    class Options:
+        delta: float | None = None
+        alpha: float = 0.05
+        n0: int | None = None
 
-    def __init__(
-        self,
-        space: Any,
-        *,
-        budget: int | None,
-        seed: int | None = None,
-        direction: str = "minimize",
-        crn: bool = False,
-        confirm: int | None = None,
-        journal: str | os.PathLike[str] | None = None,
-        delta: float | None = None,
-        alpha: float = 0.05,
-        n0: int | None = None,
-        **unknown: Any,
-    ) -> None:
-        designs = finite_space(space, self._name)
-        self._n0 = DEFAULT_N0 if n0 is None else checks.whole("n0", n0, 2)
-        super().__init__(
-            self._name,
-            designs,
-            1 if n0 is None else self._n0,
-            budget=budget,
-            seed=seed,
-            direction=direction,
-            crn=crn,
-            confirm=confirm,
-            journal=journal,
-            unknown=unknown,
-        )
+    has_stopping_rule = True
+
+    def __init__(self, view: View, options: Options) -> None:
+        self._n0 = DEFAULT_N0 if options.n0 is None else checks.whole("n0", options.n0, 2)
+        super().__init__(view, options)
+        delta, alpha = options.delta, options.alpha
         if delta is None:
-            raise OptionError(f"{self._name} needs delta, the smallest difference that matters")
+            raise OptionError(f"{view.method} needs delta, the smallest difference that matters")
         self._delta = checks.positive("delta", delta)
         if not (checks.is_number(alpha) and 1e-12 <= alpha < 0.5):
             raise OptionError(
                 f"alpha is an error rate, from 1e-12 to below 0.5, got {checks.brief(alpha)}"
             )
         self._alpha = float(alpha)
-        self._has_stopping_rule = True
         self._queues: list[list[tuple[int, int, float]]] = [[] for _ in range(self._size)]
         self._ended = False
         self._start_race()
@@ -76,11 +54,11 @@ class Guaranteed(Selection):
     def _prepare(self) -> None:
         """Set up the procedure's own state."""
 
-    def _told(self, run: Run) -> None:
+    def observe(self, run: Run) -> None:
         if not math.isnan(run.cost):
             entry = self._race.replication_of(run), len(self._observations), run.cost
             heapq.heappush(self._queues[int(run.point[0])], entry)
-        super()._told(run)
+        super().observe(run)
 
     def _take(self, designs: IntArray) -> FloatArray:
         return np.array([heapq.heappop(self._queues[i])[2] for i in designs.tolist()])
@@ -94,8 +72,8 @@ class Guaranteed(Selection):
         working = np.flatnonzero(~self._dropped())
         return working if self._race.counts[working].min() >= self._n0 else None
 
-    def _answer(self) -> Estimate:
-        return replace(super()._answer(), guaranteed=self._ended)
+    def answer(self) -> Answer:
+        return replace(super().answer(), guaranteed=self._ended)
 
     def _neediest_at_first(self) -> int:
         working = ~self._dropped()
@@ -104,18 +82,8 @@ class Guaranteed(Selection):
         return fewest(self._race.attempts, among if among.any() else ~among)
 
 
-class KNPlusPlus(Guaranteed):
-    """Runs all designs in turn, and drops each as soon as another is clearly ahead of it.
-
-    Args:
-        delta: The smallest difference between two means that matters. It has no default.
-        alpha: The error rate, when the best design leads by at least `delta`.
-        n0: The runs of every design before any is dropped. By default 10.
-
-    The other arguments are those of `fewruns.create`.
-    """
-
-    _name = "kn++"
+class Screening(Guaranteed):
+    """KN++: a stage runs each contender once, and drops those that are clearly beaten."""
 
     def _prepare(self) -> None:
         if self._crn and self._size > MOST_PAIRED_DESIGNS:
@@ -131,7 +99,7 @@ class KNPlusPlus(Guaranteed):
             return self._neediest_at_first()
         return int(self._contenders[self._expected()[self._contenders].argmin()])
 
-    def _reason_to_stop(self) -> str | None:
+    def _check_rules(self) -> str | None:
         if self._contenders is None:
             self._contenders = self._first_stage()
             if self._contenders is None:
@@ -162,18 +130,8 @@ class KNPlusPlus(Guaranteed):
         return ranking[np.argsort(~np.isin(ranking, self._contenders), kind="stable")]
 
 
-class Rinott(Guaranteed):
-    """Two stages: the variances of the first say how many runs each design needs in all.
-
-    Args:
-        delta: The smallest difference between two means that matters. It has no default.
-        alpha: The error rate, when the best design leads by at least `delta`.
-        n0: The runs of every design in the first stage. By default 10.
-
-    The other arguments are those of `fewruns.create`.
-    """
-
-    _name = "rinott"
+class TwoStage(Guaranteed):
+    """Rinott's procedure: the first stage's variances set the runs of the second."""
 
     def _prepare(self) -> None:
         self._needed: FloatArray | None = None  # runs, and 0 for a design that was dropped
@@ -184,7 +142,7 @@ class Rinott(Guaranteed):
         # In proportion, so that a budget that ends early is spent as evenly as it can be.
         return int((self._needed / np.maximum(self._expected(), 1)).argmax())
 
-    def _reason_to_stop(self) -> str | None:
+    def _check_rules(self) -> str | None:
         if self._needed is None:
             working = self._first_stage()
             if working is None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -12,14 +12,14 @@ import numpy as np
 from fewruns.allocation.beliefs import Beliefs, Pairs, Stance
 from fewruns.allocation.comparisons import leaders_against_rest, leaders_in_order
 from fewruns.allocation.lookahead import LOSSES, most_useful
-from fewruns.allocation.rules import COMPARING, ONE_BEST, RULE_NAMES, RULES, STUDENT, usual_n0
+from fewruns.allocation.rules import COMPARING, ONE_BEST, RULES, STUDENT, usual_n0
 from fewruns.allocation.stopping import probability_of_good_selection
-from fewruns.api.spaces import finite_space
 from fewruns.base import checks
 from fewruns.base.arrays import IntArray
 from fewruns.base.errors import OptionError, SpaceError
 from fewruns.problem.finite import Finite
 from fewruns.stats.groups import Groups
+from fewruns.strategies.base import View
 from fewruns.strategies.selection.base import RUNS_TO_TRUST_A_TIE, Selection, fewest
 from fewruns.strategies.selection.options import MOST_PAIRS, read_pairs, read_prior, read_targets
 
@@ -27,94 +27,56 @@ N0_TO_STOP = 6  # with fewer runs, a variance that is small by luck ends the sea
 RUNS_TO_CALL_A_TIE = 10_000
 
 
-class SubsetSelection(Selection):
-    """Compares a list of designs, spending runs where the choice is in doubt.
+class Subset(Selection):
+    """`fewruns.SubsetSelection` describes the options."""
 
-    Args:
-        rule: The method's name, such as "ocba-sb", "ocba-ll" or "ocba-rank".
-        m: How many designs to choose: by default one, and all for "ocba-rank" and "ocba-pairs".
-        n0: The runs that every design gets first. By default it follows the rule and the budget.
-        batch: The rule sees new results this many at a time.
-        delta: The largest difference between two means that does not matter.
-        delta_rule: "add" adds `delta` to each gap, and "max" raises smaller gaps to it.
-        prior: A dict of the `mean`, `eta`, `alpha` and `beta` of a normal-inverse-gamma prior.
-        stop_pgs: Stop when the choice is within `delta` of right with this probability.
-        stop_eoc: Stop when a wrong choice is expected to cost at most this much.
-        stop_wald: Stop when Wald's test accepts the leader with this confidence.
-        pairs: For "ocba-pairs": the positions to compare, or a function that returns them when
-            it is given the positions in their present order, best first.
-        criterion: For "ocba-rank" and "ocba-pairs": "pgs" aims at the probability that every
-            comparison is good, and "eoc" at their cost. By default "pgs" with a `delta`.
+    @dataclass(frozen=True)
+    class Options:
+        rule: str = "ocba-sb"
+        m: int | None = None
+        n0: int | None = None
+        batch: int = 1
+        delta: float = 0.0
+        delta_rule: str = "add"
+        prior: Mapping[str, float] | Sequence[float] | None = None
+        stop_pgs: float | None = None
+        stop_eoc: float | None = None
+        stop_wald: float | None = None
+        pairs: Iterable[Any] | Callable[[list[int]], Iterable[Any]] | None = None
+        criterion: str | None = None
 
-    The other arguments are those of `fewruns.create`.
-    """
+    def __init__(self, view: View, options: Options) -> None:
+        super().__init__(view, options)
+        rule, designs = view.method, view.space
+        self._targets = read_targets(options.stop_pgs, options.stop_eoc, options.stop_wald)
+        self.has_stopping_rule = any(self._targets)
+        self._n0 = self._default_n0() if options.n0 is None else checks.whole("n0", options.n0, 1)
+        self._delta = checks.positive("delta", options.delta, or_zero=True)
+        self._read_goal(designs, options.m, options.pairs, options.criterion)
 
-    def __init__(
-        self,
-        space: Any,
-        *,
-        budget: int | None,
-        seed: int | None = None,
-        direction: str = "minimize",
-        crn: bool = False,
-        confirm: int | None = None,
-        journal: str | os.PathLike[str] | None = None,
-        rule: str = "ocba-sb",
-        m: int | None = None,
-        n0: int | None = None,
-        batch: int = 1,
-        delta: float = 0.0,
-        delta_rule: str = "add",
-        prior: Mapping[str, float] | Sequence[float] | None = None,
-        stop_pgs: float | None = None,
-        stop_eoc: float | None = None,
-        stop_wald: float | None = None,
-        pairs: Iterable[Any] | Callable[[list[int]], Iterable[Any]] | None = None,
-        criterion: str | None = None,
-        **unknown: Any,
-    ) -> None:
-        designs = finite_space(space, checks.one_of("rule", rule, RULE_NAMES))
-        given_n0 = None if n0 is None else checks.whole("n0", n0, 1)
-        super().__init__(
-            rule,
-            designs,
-            given_n0 or 1,
-            budget=budget,
-            seed=seed,
-            direction=direction,
-            crn=crn,
-            confirm=confirm,
-            journal=journal,
-            unknown=unknown,
-        )
-        self._targets = read_targets(stop_pgs, stop_eoc, stop_wald)
-        self._has_stopping_rule = any(self._targets)
-        self._n0 = given_n0 or self._default_n0()
-        self._delta = checks.positive("delta", delta, or_zero=True)
-        self._read_goal(designs, m, pairs, criterion)
-
-        self._prior = read_prior(prior, direction)
+        self._prior = read_prior(options.prior, view.goal.direction)
         if self._prior and self._crn:
             raise OptionError("a prior treats the runs as independent, so it cannot go with crn")
         self._stance = Stance(
             self._delta,
-            checks.one_of("delta_rule", delta_rule, ("add", "max")),
+            checks.one_of("delta_rule", options.delta_rule, ("add", "max")),
             2 * self._prior.alpha - self._prior.eta if self._prior else -1.0,
         )
         if rule in STUDENT:
             self._rule = partial(STUDENT[rule], stance=self._stance)
         elif rule not in COMPARING:
             self._rule = (RULES | ONE_BEST)[rule]  # type: ignore[assignment]
-        self._start_race(checks.whole("batch", batch, 1), self._prior)
+        self._start_race(checks.whole("batch", options.batch, 1), self._prior)
 
     def _default_n0(self) -> int:
-        n0 = max(usual_n0(self._method), N0_TO_STOP if self._has_stopping_rule else 1)
-        if self._budget is None or self._has_stopping_rule:
+        n0 = max(usual_n0(self._view.method), N0_TO_STOP if self.has_stopping_rule else 1)
+        runs = self._view.budget.search
+        if runs is None or self.has_stopping_rule:
             return n0
-        return max(1, min(n0, (self._budget - self._confirm) // (2 * self._size)))
+        return max(1, min(n0, runs // (2 * self._size)))
 
     def _read_goal(self, designs: Finite, m: Any, pairs: Any, criterion: Any) -> None:
-        rule, size, compares = self._method, self._size, self._method in COMPARING
+        rule, size, compares = self._view.method, self._size, self._view.method in COMPARING
         self._m = (size if compares else 1) if m is None else checks.whole("m", m, 1)
         if self._m > size:
             raise OptionError(f"m must not exceed the {size} designs, got m={m}")
@@ -139,7 +101,7 @@ class SubsetSelection(Selection):
                 raise OptionError("pairs must hold at least one comparison")
         elif compares and self._m == size and needed > MOST_PAIRS:
             self._reach = MOST_PAIRS // size or 1  # right neighbours imply the rest of the order
-        elif (compares or self._has_stopping_rule) and needed > MOST_PAIRS:
+        elif (compares or self.has_stopping_rule) and needed > MOST_PAIRS:
             raise SpaceError(
                 f"the best {self._m} of {size} designs take {needed:,} comparisons, and the limit "
                 f"is {MOST_PAIRS:,}; lower m, or list fewer designs"
@@ -149,7 +111,7 @@ class SubsetSelection(Selection):
         """The pairs that must be in the right order, among the designs with a result."""
         ranking = beliefs.ranking()
         if self._pairs is None:
-            needs = leaders_in_order if self._method == "ocba-rank" else leaders_against_rest
+            needs = leaders_in_order if self._view.method == "ocba-rank" else leaders_against_rest
             return needs(ranking, self._m, self._reach)
         pairs = self._pairs
         a, b = read_pairs(pairs(ranking.tolist()), self._designs_read) if callable(pairs) else pairs
@@ -170,9 +132,9 @@ class SubsetSelection(Selection):
             owed = alive & ((attempts < self._n0) | ~(measured | waiting))
             if owed.any():
                 return fewest(attempts, owed)
-            if race.measured <= (1 if self._method in COMPARING else self._m):
+            if race.measured <= (1 if self._view.method in COMPARING else self._m):
                 return fewest(attempts, alive) if alive.any() else neediest
-        if self._method in COMPARING:
+        if self._view.method in COMPARING:
             return self._next_to_compare()
         return neediest if self._m == self._size else race.next_design(self._rule, self._m, rng)
 
@@ -183,7 +145,7 @@ class SubsetSelection(Selection):
             return fewest(self._race.attempts, self._race.has_result())
         return self._race.in_step(most_useful(beliefs, pairs, self._loss), pairs)
 
-    def _reason_to_stop(self) -> str | None:
+    def _check_rules(self) -> str | None:
         race = self._race
         if race.counts.min() < self._n0:
             ready = race.has_result() & (race.counts + self._failures >= self._n0)
@@ -206,12 +168,12 @@ class SubsetSelection(Selection):
 
     def _endless_tie(self) -> str | None:
         """With no budget and no delta, two equal designs could be compared for ever."""
-        if self._budget is not None or self._delta or self._targets.eoc:
+        if self._view.budget.search is not None or self._delta or self._targets.eoc:
             return None
         return "tie" if np.count_nonzero(self._race.counts >= RUNS_TO_CALL_A_TIE) > 1 else None
 
     def _pcs(self, groups: Groups, ranking: IntArray) -> float:
-        by_pairs = self._method in COMPARING or (self._targets.pgs and self._race.repeated)
+        by_pairs = self._view.method in COMPARING or (self._targets.pgs and self._race.repeated)
         if not by_pairs and self._prior is None:
             return super()._pcs(groups, ranking)
         beliefs = self._race.beliefs(self._stance, fresh=True)

@@ -1,8 +1,8 @@
-"""The optimizer: a space-filling start, then one model for each run."""
+"""A space-filling start, then one model for each run."""
 
 from __future__ import annotations
 
-import os
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,13 +15,14 @@ from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.posterior import Posterior
 from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
+from fewruns.problem.run import Run
 from fewruns.stats.threads import one_thread
-from fewruns.strategies.answer import Estimate
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import Proposal, View
 from fewruns.strategies.failures import log_chance_of_success, may_fail
 from fewruns.strategies.search import Search
 from fewruns.strategies.surrogate.acquisition import candidates, knowledge_gradient, spread_out
 from fewruns.strategies.surrogate.window import wild_runs, window
-from fewruns.study.trial import Proposal, Run
 
 REFIT_GROWTH = 1.2
 SEARCH_WINDOW, ANSWER_WINDOW = 300, 1200
@@ -38,46 +39,20 @@ class _Plan(NamedTuple):
     points: FloatArray
 
 
-class SurrogateSearch(Search):
-    """Fits a Gaussian process to the runs, and runs what would teach it most about the minimum.
+class Surrogate(Search):
+    """`fewruns.SurrogateSearch` describes the options."""
 
-    Args:
-        x0: A point to run first, such as the present settings, in the form of `trial.x`.
+    @dataclass(frozen=True)
+    class Options:
+        x0: Any = None
 
-    The other arguments are those of `fewruns.create`.
-    """
-
-    def __init__(
-        self,
-        space: Any,
-        *,
-        budget: int | None,
-        seed: int | None = None,
-        direction: str = "minimize",
-        crn: bool = False,
-        confirm: int | None = None,
-        journal: str | os.PathLike[str] | None = None,
-        x0: Any = None,
-        **unknown: Any,
-    ) -> None:
-        super().__init__(
-            "surrogate",
-            space,
-            budget=budget,
-            seed=seed,
-            direction=direction,
-            crn=crn,
-            confirm=confirm,
-            journal=journal,
-            paper=False,
-            x0=x0,
-            unknown=unknown,
-        )
+    def __init__(self, view: View, options: Options) -> None:
+        super().__init__(view, options)
         self._prior = Prior(_inputs(self._cube))
         runs = self._planned_runs()
         self._start_size = int(min(max(2 * self._cube.dimension + 2, min(runs / 10, 40)), runs / 3))
         self._repeats = 2 if runs >= 100 else 1
-        self._owes_x0 = x0 is not None
+        self._owes_x0 = view.x0 is not None
         self._vector: FloatArray | None = None  # the hyperparameters
         self._anchor = self._start  # the model's best point, when they were fitted
         self._refit_at = 0.0
@@ -86,7 +61,7 @@ class SurrogateSearch(Search):
         self._refused: list[FloatArray] = []  # the points cancelled since the last result
         self._plan: _Plan | None = None  # only a cache
 
-    def _propose(self, rng: np.random.Generator) -> Proposal:
+    def propose(self, rng: np.random.Generator) -> Proposal:
         # With common random numbers, a block of runs shares a seed, and the model fits its offset.
         stream = (self._asks // max(8, self._cube.dimension),)
         if self._owes_x0:
@@ -109,7 +84,7 @@ class SurrogateSearch(Search):
             return Proposal(point, {}, (-self._asks,))
 
         if shared:  # so it must not depend on the trial that happens to make it
-            rng = self._seeds.generator("plan", told)
+            rng = self._view.generator("plan", told)
         with one_thread():
             table = window(table, self._anchor, SEARCH_WINDOW)
             vector = self._fit_to(table) if refit or self._vector is None else self._vector
@@ -173,7 +148,7 @@ class SurrogateSearch(Search):
             point = options[model.mean(options).argmin()]
         return best_run if may_fail(point, everything) else point
 
-    def _asked(self, run: Run) -> None:
+    def asked(self, run: Run) -> None:
         self._running[run.id] = run.point
         self._asks += 1
         self._owes_x0 = False
@@ -184,17 +159,17 @@ class SurrogateSearch(Search):
             self._anchor, self._plan = anchor, None
             self._refit_at = REFIT_GROWTH * len(self._observations)
 
-    def _told(self, run: Run) -> None:
+    def observe(self, run: Run) -> None:
         self._running.pop(run.id, None)
         if self._refused:
             self._refused, self._plan = [], None
 
-    def _cancelled(self, run: Run) -> None:
+    def cancelled(self, run: Run) -> None:
         del self._running[run.id]
         self._refused.append(run.point)
         self._plan = None
 
-    def _best_guess(self) -> Estimate:
+    def _best_guess(self) -> Answer:
         everything = self._observations.table()
         table = self._usable(everything)
         if not _has_a_slope(table):
@@ -209,7 +184,7 @@ class SurrogateSearch(Search):
         if self._observations.noise_free and table.costs.min() <= mean:
             point = table.points[table.costs.argmin()]
         measured = self._measured(point, table)
-        return measured if measured.n else Estimate(measured.point, mean)
+        return measured if measured.n else Answer(measured.point, mean)
 
 
 def _inputs(cube: Cube) -> Inputs:

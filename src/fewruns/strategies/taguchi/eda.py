@@ -4,88 +4,54 @@ budget requirements"."""
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import OptionError
+from fewruns.problem.run import Run
 from fewruns.stats.orthogonal import can_build, rows_at_least
-from fewruns.strategies.answer import Estimate
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import Proposal, View
 from fewruns.strategies.search import Search
 from fewruns.strategies.taguchi.exploration import Experiment
 from fewruns.strategies.taguchi.intensification import Challenge
 from fewruns.strategies.taguchi.model import UniformModel
-from fewruns.study.trial import Proposal, Run
 
 MOST_ROWS = 4096
 EXPLORATION_SHARE = 0.7
 FINAL_WIDTH = 0.25  # of each range after the last array, at 200 runs
+PUBLISHED: tuple[Mapping[str, Any], ...] = (
+    MappingProxyType(dict(shift=0.188, shrink=0.122, epsilon=0.18, radius=0.0962, arrays=(36, 36))),
+    MappingProxyType(
+        dict(shift=0.228, shrink=0.0307, epsilon=0.0153, radius=0.0568, arrays=(36, 36, 28, 28))
+    ),
+)
 
 
-class TaguchiEDA(Search):
-    """Narrows each variable's range with orthogonal arrays, then searches around the best point.
+class Taguchi(Search):
+    """`fewruns.TaguchiEDA` describes the options."""
 
-    Args:
-        shift: How far a range moves toward its better half, as a share of its width (alpha).
-        shrink: The share of its width that a range loses with each array (beta).
-        epsilon: The chance that a candidate is drawn from the ranges, not near the incumbent.
-        radius: How far a neighbour may lie, as a share of each variable's bounds (rho).
-        arrays: The rows of each array, in multiples of 4. One with too few columns for all the
-            variables takes those with the largest effects in the array before it.
-        paper: Run the method as published, by default with the first set in `PUBLISHED`.
+    @dataclass(frozen=True)
+    class Options:
+        shift: float | None = None
+        shrink: float | None = None
+        epsilon: float | None = None
+        radius: float | None = None
+        arrays: Sequence[int] | None = None
+        paper: bool = False
 
-    The defaults follow the dimension and the budget. The other arguments are those of
-    `fewruns.create`.
-    """
-
-    PUBLISHED: ClassVar[tuple[Mapping[str, Any], ...]] = (
-        MappingProxyType(
-            dict(shift=0.188, shrink=0.122, epsilon=0.18, radius=0.0962, arrays=(36, 36))
-        ),
-        MappingProxyType(
-            dict(shift=0.228, shrink=0.0307, epsilon=0.0153, radius=0.0568, arrays=(36, 36, 28, 28))
-        ),
-    )
-    """The paper's two parameter sets, for 29 variables and 200 runs."""
-
-    def __init__(
-        self,
-        space: Any,
-        *,
-        budget: int | None,
-        seed: int | None = None,
-        direction: str = "minimize",
-        crn: bool = False,
-        confirm: int | None = None,
-        journal: str | os.PathLike[str] | None = None,
-        shift: float | None = None,
-        shrink: float | None = None,
-        epsilon: float | None = None,
-        radius: float | None = None,
-        arrays: Sequence[int] | None = None,
-        paper: bool = False,
-        **unknown: Any,
-    ) -> None:
-        super().__init__(
-            "taguchi-eda",
-            space,
-            budget=budget,
-            seed=seed,
-            direction=direction,
-            crn=crn,
-            confirm=confirm,
-            journal=journal,
-            paper=paper,
-            unknown=unknown,
-        )
+    def __init__(self, view: View, options: Options) -> None:
+        super().__init__(view, options)
+        arrays = options.arrays
         self._arrays = self._default_arrays() if arrays is None else _read_arrays(arrays)
-        defaults = self.PUBLISHED[0] if paper else self._default_settings()
-        given = {"shift": shift, "shrink": shrink, "epsilon": epsilon, "radius": radius}
+        defaults = PUBLISHED[0] if self._paper else self._default_settings()
+        given = {name: getattr(options, name) for name in ("shift", "shrink", "epsilon", "radius")}
         self._settings = {
             name: defaults[name] if value is None else checks.fraction(name, value)
             for name, value in given.items()
@@ -95,7 +61,7 @@ class TaguchiEDA(Search):
         self._model = UniformModel(self._cube, shift, shrink, self._paper)
         self._phase: Experiment | Challenge = self._experiment(0)
 
-    def _settled_options(self) -> dict[str, Any]:
+    def settled_options(self) -> dict[str, Any]:
         return {"arrays": self._arrays, **self._settings}
 
     def _default_arrays(self) -> tuple[int, ...]:
@@ -117,11 +83,11 @@ class TaguchiEDA(Search):
         return {"shift": 0.3, "shrink": shrink, "epsilon": 0.2, "radius": final_width / 4}
 
     def _experiment(self, number: int) -> Experiment:
-        rng = self._seeds.generator("array", number)
+        rng = self._view.generator("array", number)
         ordered = ~self._cube.categorical
         return Experiment(number, self._arrays[number], self._model.importance, ordered, rng)
 
-    def _propose(self, rng: np.random.Generator) -> Proposal:
+    def propose(self, rng: np.random.Generator) -> Proposal:
         phase = self._phase
         if isinstance(phase, Experiment):
             row = phase.next_row()
@@ -147,13 +113,13 @@ class TaguchiEDA(Search):
             point = np.where(cube.categorical, choices, point)
         return np.minimum(np.maximum(point, 0), 1)
 
-    def _asked(self, run: Run) -> None:
+    def asked(self, run: Run) -> None:
         self._phase.asked(run)
 
-    def _cancelled(self, run: Run) -> None:
+    def cancelled(self, run: Run) -> None:
         self._phase.cancelled(run)
 
-    def _told(self, run: Run) -> None:
+    def observe(self, run: Run) -> None:
         phase = self._phase
         if isinstance(phase, Experiment):
             phase.told(run)
@@ -176,7 +142,7 @@ class TaguchiEDA(Search):
         else:
             self._phase = Challenge(self._explored().point, hasty=not self._paper)
 
-    def _explored(self) -> Estimate:
+    def _explored(self) -> Answer:
         """The answer of the arrays alone."""
         centre = self._model.choices.likeliest(self._model.centre)
         table = self._observations.table().distinct()
@@ -188,7 +154,7 @@ class TaguchiEDA(Search):
             centre = table.points[table.costs.argmin()]
         return self._refined(centre)
 
-    def _best_guess(self) -> Estimate:
+    def _best_guess(self) -> Answer:
         if isinstance(self._phase, Experiment) or self._phase.median == math.inf:
             return self._explored()
         if self._paper:

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.base.arrays import BoolArray, FloatArray
+from fewruns.problem.run import Run, tagged
 from fewruns.stats.orthogonal import orthogonal_array
-from fewruns.study.trial import Run, tagged
 
 
 class Experiment:

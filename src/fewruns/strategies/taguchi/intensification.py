@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from fewruns.base.arrays import FloatArray
-from fewruns.study.trial import Run
+from fewruns.problem.run import Run
 
 
 @dataclass

@@ -1,0 +1,101 @@
+"""Checking the arguments of a search, and refusing what its method cannot handle."""
+
+from __future__ import annotations
+
+import secrets
+from collections.abc import ItemsView, Iterator, KeysView, Mapping, ValuesView
+from dataclasses import fields
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from fewruns.allocation.rules import RULE_NAMES
+from fewruns.api.table import METHODS
+from fewruns.base import checks
+from fewruns.base.errors import BudgetError, SpaceError
+from fewruns.problem.cube import Cube, read_cube
+from fewruns.problem.finite import MOST_COMBINATIONS, Enumerated, Finite, Listed, combinations
+from fewruns.problem.goal import Goal
+from fewruns.problem.variables import MOST_ITEMS, Designs
+from fewruns.strategies.base import LIST, VARIABLES, Strategy
+from fewruns.strategies.selection.subset import Subset
+from fewruns.study.setup import Setup
+
+COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal")
+
+
+def configure(
+    strategy: type[Strategy],
+    space: Any,
+    /,
+    *,
+    budget: int | None,
+    seed: int | None,
+    direction: str,
+    crn: bool,
+    confirm: int | None,
+    **options: Any,
+) -> Setup:
+    if issubclass(strategy, Subset):
+        method = checks.one_of("rule", options.get("rule", Subset.Options.rule), RULE_NAMES)
+    else:
+        method = next(name for name, kind in METHODS.items() if kind is strategy)
+    searched = _space_for(method, space)
+    for name in options:
+        checks.one_of(
+            f"{method} option", name, [*COMMON, *(f.name for f in fields(strategy.Options))]
+        )
+    return Setup(
+        method=method,
+        strategy=strategy,
+        options=strategy.Options(**options),
+        space=searched,
+        budget=None if budget is None else checks.whole("budget", budget, 1, BudgetError),
+        seed=secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0),
+        goal=Goal(direction),
+        crn=checks.flag("crn", crn),
+        confirm=None if confirm is None else checks.whole("confirm", confirm, 0),
+    )
+
+
+def snapshot(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options as they are now, since a search can be built from them again later."""
+
+    def kept(value: Any) -> Any:
+        if isinstance(value, Iterator | ItemsView | KeysView | ValuesView):
+            return list(islice(value, MOST_ITEMS + 1))
+        if isinstance(value, Mapping):
+            return dict(value)
+        return value.copy() if isinstance(value, list | set | np.ndarray) else value
+
+    return {name: kept(value) for name, value in options.items()}
+
+
+def _space_for(method: str, space: Any) -> Cube | Finite:
+    handles = METHODS[method].handles
+    if isinstance(space, Designs):
+        if LIST in handles:
+            return Listed(space)
+        raise SpaceError(f"{method} searches over variables, got Designs; {_use_one_for(LIST)}")
+    cube = read_cube(space)
+    if VARIABLES in handles:
+        return cube
+    size = combinations(cube)
+    if 0 < size <= MOST_COMBINATIONS:
+        return Enumerated(cube)
+    if size:
+        cause = f"the space has more than {MOST_COMBINATIONS:,} combinations"
+    elif cube.named:
+        cause = f'"{next(axis.name for axis in cube.axes if not axis.levels)}" is continuous'
+    else:
+        cause = f"{checks.brief(space)} is read as continuous bounds"
+    raise SpaceError(
+        f"{method} compares a finite list, but {cause}; "
+        f"pass Designs([...]), or {_use_one_for(VARIABLES)}"
+    )
+
+
+def _use_one_for(need: str) -> str:
+    able = (name for name, strategy in METHODS.items() if need in strategy.handles)
+    return f"use one of the methods {', '.join(['auto', *able])}"

@@ -1,0 +1,115 @@
+"""Beginning a journal, resuming one, and opening one by itself."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Collection
+from contextlib import suppress
+from typing import Any
+
+from fewruns.api.configure import configure
+from fewruns.api.keeper import Keeper
+from fewruns.base import checks
+from fewruns.base.errors import BudgetError, FewrunsError, JournalError
+from fewruns.journal.file import JournalFile
+from fewruns.journal.header import Header
+from fewruns.journal.journal import Journal
+from fewruns.journal.space import SpaceRecord
+from fewruns.strategies.base import Strategy
+from fewruns.study.events import Extended
+from fewruns.study.study import Study
+
+
+def read_header(file: JournalFile) -> Header | None:
+    with file.locked("read"):
+        return Header.read(file)
+
+
+def keep(
+    strategy: type[Strategy],
+    class_name: str,
+    space: Any,
+    arguments: dict[str, Any],
+    path: Any,
+    given_to_auto: Collection[str] | None = None,
+) -> Keeper:
+    """A new search, or the one in the journal at `path`. Bad arguments leave the file alone."""
+    study = Study(configure(strategy, space, **arguments))
+    if path is None:
+        return Keeper(study)
+    file, record = JournalFile(path), SpaceRecord(space)
+    header = Header.describe(study, class_name, record, arguments, given_to_auto)
+    recorded = read_header(file) if os.path.exists(file.path) else None
+    if recorded is None:
+        recorded = _begin(file, header)
+    if recorded.method != header.method:
+        raise _mismatch(
+            file, f"a different method: {recorded.method!r} in the journal, got {header.method!r}"
+        )
+    return resume(strategy, file, recorded, record, arguments)
+
+
+def resume(
+    strategy: type[Strategy],
+    file: JournalFile,
+    header: Header,
+    space: SpaceRecord,
+    arguments: dict[str, Any],
+) -> Keeper:
+    """Go on with a journal's search, if `space` and `arguments` describe the same one."""
+    budget = arguments["budget"]
+    budget = None if budget is None else checks.whole("budget", budget, 1, BudgetError)
+    if difference := next(header.differences(strategy, space, arguments), None):
+        raise _mismatch(file, difference)
+    keeper = replay(strategy, file, header, space.ordered_like(header.space))
+    keeper.resume()
+    study, total = keeper.study, keeper.study.budget.total
+    # A script that calls `extend` gives its first budget again when it resumes.
+    if budget in (study.setup.budget, *(e.budget for e in study.log if isinstance(e, Extended))):
+        return keeper
+    if budget is None or total is None or budget < total:
+        raise _mismatch(
+            file,
+            f"a different budget: {total} in the journal, got {budget} "
+            "(only a number can be raised, and only to a larger number)",
+        )
+    with keeper.turn():
+        if budget > (keeper.study.budget.total or 0):  # another process may have raised it
+            keeper.commit(Extended(budget))
+    return keeper
+
+
+def replay(
+    strategy: type[Strategy], file: JournalFile, header: Header, space: SpaceRecord
+) -> Keeper:
+    """Build the search as it was first built, and take it through the recorded events."""
+    try:
+        study = Study(configure(strategy, space.space, **header.arguments(strategy, space)))
+    except (FewrunsError, KeyError, TypeError, ValueError) as error:
+        raise file.error(f"its search cannot be built: {error}", 1) from error
+    return Keeper(study, Journal(file, space, study.space))
+
+
+def _begin(file: JournalFile, header: Header) -> Header:
+    """Write the header, unless another process has just written its own."""
+    new = not os.path.exists(file.path)
+    try:
+        with file.locked("create"):
+            if (recorded := Header.read(file)) is not None:
+                return recorded
+            file.begin(header.line())
+    except JournalError:
+        with suppress(OSError):
+            if new and not os.path.getsize(file.path):
+                os.remove(file.path)
+        raise
+    recorded = read_header(file)
+    assert recorded is not None
+    return recorded
+
+
+def _mismatch(file: JournalFile, difference: str) -> JournalError:
+    return file.error(
+        f"the journal is for a search with {difference}; "
+        "give the same arguments to resume it, or another path to start anew"
+    )

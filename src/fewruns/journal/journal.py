@@ -1,0 +1,82 @@
+"""A search's events, as lines of its journal and back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from fewruns.base.arrays import FloatArray
+from fewruns.base.checks import brief
+from fewruns.base.errors import FewrunsError, TrialError
+from fewruns.journal.file import JournalFile
+from fewruns.journal.lines import from_line, to_line
+from fewruns.journal.space import SpaceRecord
+from fewruns.problem.cube import Cube
+from fewruns.problem.finite import Finite
+from fewruns.problem.goal import read_outcome
+from fewruns.study.events import Added, Asked, Cancelled, Event, Extended, Told
+
+
+class Journal:
+    """`record` spells the user's settings in JSON, and `space` turns them into coordinates."""
+
+    def __init__(self, file: JournalFile, record: SpaceRecord, space: Cube | Finite) -> None:
+        self.file, self._record, self._space = file, record, space
+
+    def line(self, event: Event) -> bytes:
+        entries = self._entries(event)
+        try:
+            return to_line(entries)
+        except (TypeError, ValueError, RecursionError):
+            tag = brief(entries.get("tag"))
+            raise TrialError(f"with a journal, a trial's tag must be JSON, got {tag}") from None
+
+    def replay(self, lines: Iterable[tuple[int, bytes]], accept: Callable[[Event], None]) -> None:
+        """Pass on each line's event. An error, also one from `accept`, names the line."""
+        for number, line in lines:
+            if not line or line.isspace():
+                continue
+            try:
+                accept(self._event(from_line(line)))
+            except (FewrunsError, KeyError, ValueError, RecursionError) as error:
+                cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+                raise self.file.error(f"the line is damaged: {cause}", number) from error
+
+    def _entries(self, event: Event) -> dict[str, Any]:
+        match event:
+            case Asked(trial_id, coordinates, seed, tag):
+                x = self._written(coordinates)
+                return {"event": "ask", "id": trial_id, "x": x, "seed": seed, "tag": tag}
+            case Told(trial_id, outcome, moved):
+                x = {} if moved is None else {"x": self._written(moved)}
+                return {"event": "tell", "id": trial_id, "value": outcome.value, **x}
+            case Cancelled(trial_id):
+                return {"event": "cancel", "id": trial_id}
+            case Added(coordinates, outcome):
+                return {"event": "add", "x": self._written(coordinates), "value": outcome.value}
+            case Extended(budget):
+                return {"event": "extend", "budget": budget}
+
+    def _event(self, entries: dict[str, Any]) -> Event:
+        match entries["event"]:
+            case "ask":
+                coordinates = self._coordinates(entries["x"])
+                return Asked(entries["id"], coordinates, entries["seed"], entries["tag"])
+            case "tell":
+                moved = None if entries.get("x") is None else self._coordinates(entries["x"])
+                return Told(entries["id"], read_outcome(entries["value"]), moved)
+            case "cancel":
+                return Cancelled(entries["id"])
+            case "add":
+                return Added(self._coordinates(entries["x"]), read_outcome(entries["value"]))
+            case "extend":
+                return Extended(entries["budget"])
+        raise ValueError(f"unknown event {brief(entries['event'])}")
+
+    def _written(self, coordinates: FloatArray) -> Any:
+        return self._record.write_run(self._space.render(coordinates), coordinates)
+
+    def _coordinates(self, written: Any) -> FloatArray:
+        x = self._record.read_point(written)
+        position = written.get("position") if isinstance(written, dict) else None
+        return self._space.read(x, {"design": position})  # which tells equal designs apart

@@ -1,0 +1,41 @@
+"""What can happen to a search. The list of these, with its setup, is all that a search is."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from fewruns.base.arrays import FloatArray
+from fewruns.problem.goal import Outcome
+
+
+class Asked(NamedTuple):
+    """`coordinates` hold a number for each variable, in the user's units."""
+
+    id: int
+    coordinates: FloatArray
+    seed: int
+    tag: Any
+
+
+class Told(NamedTuple):
+    """`moved` is the setting that was really run, if it is not the one asked for."""
+
+    id: int
+    outcome: Outcome
+    moved: FloatArray | None = None
+
+
+class Cancelled(NamedTuple):
+    id: int
+
+
+class Added(NamedTuple):
+    coordinates: FloatArray
+    outcome: Outcome
+
+
+class Extended(NamedTuple):
+    budget: int
+
+
+Event = Asked | Told | Cancelled | Added | Extended

@@ -1,0 +1,213 @@
+"""A search as the sum of its events: they are checked here, logged, and passed to the strategy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fewruns.base import checks
+from fewruns.base.arrays import FloatArray
+from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
+from fewruns.problem.goal import Outcome
+from fewruns.problem.observations import Observations
+from fewruns.problem.run import Run, tagged
+from fewruns.strategies.answer import Answer
+from fewruns.strategies.base import View
+from fewruns.study.budget import Budget
+from fewruns.study.confirmation import Confirmation
+from fewruns.study.events import Added, Asked, Cancelled, Event, Extended, Told
+from fewruns.study.ledger import Ledger
+from fewruns.study.seeds import SEED_LIMIT, Seeds
+from fewruns.study.setup import Setup
+
+
+class Study:
+    """Only `apply` changes it, so `Study(study.setup, study.log)` is the same search again."""
+
+    def __init__(self, setup: Setup, log: Iterable[Event] = ()) -> None:
+        self.setup, self.space = setup, setup.space
+        self.log: list[Event] = []
+        self.ledger = Ledger()
+        self.budget = Budget(setup, self.ledger)
+        self.observations = Observations(setup.space.dimension)
+        self.confirmation: Confirmation | None = None
+        self._seeds = Seeds(setup.seed)
+        self._unheard: set[int | None] = set()  # pending runs of a confirmation that was given up
+        self._stopped_early: str | None = None
+        self._rule_met: str | None = None  # a late result can take this back
+        self._last_tag: dict[str, Any] = {}
+        self.strategy = setup.strategy(self._view(), setup.options)
+        for event in log:
+            self.apply(event)
+
+    def next_run(self, trial_id: int) -> Asked:
+        """The strategy's proposal, or a run of the confirmation."""
+        if self._confirmation_is_due():
+            point = (self.confirmation or self.answer()).point
+            tag, seed = {"confirm": 1}, self._seeds.fresh(trial_id)
+        else:
+            point, tag, stream = self.strategy.propose(self._seeds.generator(trial_id))
+            seed = self._seeds.shared(stream) if self.setup.crn else self._seeds.fresh(trial_id)
+        coordinates = self.coordinates(point)
+        tag.update(self.space.label(coordinates))
+        # Most runs have the tag of the one before, and the log need keep it only once.
+        self._last_tag = self._last_tag if tag == self._last_tag else tag
+        return Asked(trial_id, coordinates, seed, self._last_tag)
+
+    def checked(self, event: Event) -> Event:
+        """An event from outside, ready to apply. An error says why it cannot happen now."""
+        match event:
+            case Asked(trial_id, _, seed):
+                trial_id = self.ledger.unused_id(trial_id)
+                if not checks.is_whole(seed) or not 0 <= seed < SEED_LIMIT:
+                    raise TrialError(f"a trial's seed must be from 0 to 2**31 - 1, got {seed!r}")
+                if self.budget.remaining == 0:
+                    raise self.exhausted()
+                return event._replace(id=trial_id, seed=int(seed))
+            case Told(trial_id, outcome, moved):
+                trial_id = self.ledger.pending_id(trial_id)
+                stayed = moved is None or (moved == self.ledger.entries[trial_id].coordinates).all()
+                return Told(trial_id, outcome, None if stayed else moved)
+            case Cancelled(trial_id):
+                return Cancelled(self.ledger.pending_id(trial_id))
+            case Extended(budget):
+                if self.budget.total is None:
+                    raise BudgetError("an open-ended search (budget=None) has no budget to extend")
+                return Extended(checks.whole("the budget", budget, self.budget.total + 1))
+        return event
+
+    def apply(self, event: Event) -> None:
+        self.log.append(event)
+        if isinstance(event, Asked):
+            self._open(*event)
+        elif isinstance(event, Told):
+            self._close(*event)
+        elif isinstance(event, Cancelled):
+            self._release(self.ledger.withdraw(event.id))
+        elif isinstance(event, Added):
+            self.ledger.add(*event)
+            self._learn(self._run(None, event.coordinates, None, None), event.outcome)
+        else:
+            self._rule_met = None
+            self.budget.raise_to(event.budget)
+            self._give_up_confirmation()
+
+    def stop_reason(self) -> str | None:
+        spent = self.ledger.spent == self.budget.total
+        if self._rule_met and (spent or self._stopped_early or not self._confirmation_is_due()):
+            return self._rule_met
+        return self._stopped_early or ("budget" if spent else None)
+
+    def exhausted(self) -> BudgetExhausted:
+        return BudgetExhausted(
+            f"the search is done after {self.ledger.spent} runs ({self.stop_reason()}); "
+            "call recommend() for the answer, or extend(runs) to go on"
+        )
+
+    def answer(self) -> Answer:
+        """The strategy's, or the nearest point that has worked if that one has only failed."""
+        answer = self.strategy.answer()
+        if answer.n or not self.ledger.failed:
+            return answer
+        table = self.observations.table()
+        good = table.distinct()
+        if not len(good.costs) or not (table.points == answer.point).all(axis=1).any():
+            return answer
+        nearest = np.argmin(((good.points - answer.point) ** 2).sum(axis=1))
+        costs = good.costs[good.sites == good.sites[nearest]]
+        return Answer.from_costs(good.points[nearest], costs)
+
+    def coordinates(self, point: FloatArray) -> FloatArray:
+        known = self.observations.coordinates(point)
+        return self.space.decode(point) if known is None else known
+
+    def _view(self) -> View:
+        setup, x0 = self.setup, getattr(self.setup.options, "x0", None)
+        if x0 is not None:
+            x0 = self._run(None, self.space.read(x0, what="x0"), None, None).point
+        return View(
+            setup.method,
+            self.space,
+            setup.goal,
+            setup.crn,
+            x0,
+            self.budget,
+            self.observations,
+            self._seeds.generator,
+        )
+
+    def _run(
+        self, trial_id: int | None, coordinates: FloatArray, seed: int | None, tag: Any
+    ) -> Run:
+        point = self.space.encode(coordinates)
+        return Run(trial_id, point, self.observations.register(point, coordinates), seed, tag)
+
+    def _open(self, trial_id: int, coordinates: FloatArray, seed: int, tag: Any) -> None:
+        run = self._run(trial_id, coordinates, seed, tag)
+        confirms = self._confirmation_is_due() and tagged(tag, "confirm")
+        self.ledger.open(trial_id, run, coordinates)
+        self._seeds.mark_used(seed)
+        if confirms and self.confirmation is None:
+            self.confirmation = Confirmation(run.point, len(self.observations))
+        confirmation = self.confirmation
+        if confirms and confirmation is not None and np.array_equal(confirmation.point, run.point):
+            confirmation.pending.add(trial_id)
+        else:
+            self.strategy.asked(run)
+
+    def _close(self, trial_id: int, outcome: Outcome, moved: FloatArray | None) -> None:
+        run = self.ledger.close(trial_id, outcome)
+        if moved is not None:
+            self.ledger.entries[trial_id].coordinates = moved
+            self._release(run)
+            run = self._run(None, moved, run.seed, None)
+        self._learn(run, outcome)
+
+    def _learn(self, run: Run, outcome: Outcome) -> None:
+        run.cost = self.setup.goal.cost(outcome)
+        confirmation = self.confirmation
+        if confirmation is not None and run.id in confirmation.pending:
+            confirmation.pending.remove(run.id)
+            confirmation.told.append(run)
+            if confirmation.keeps_failing():
+                self._give_up_confirmation()
+            elif not self.stop_reason() and confirmation.shows_no_noise(self.observations):
+                self._stopped_early = "no noise"
+        elif run.id in self._unheard:
+            self._unheard.remove(run.id)
+            self._teach(replace(run, id=None))
+        else:
+            self._teach(run)
+
+    def _teach(self, run: Run) -> None:
+        self.observations.append(run)
+        self.strategy.observe(run)
+        self._rule_met = self.strategy.reason_to_stop()
+
+    def _release(self, run: Run) -> None:
+        if self.confirmation is not None and run.id in self.confirmation.pending:
+            self.confirmation.pending.remove(run.id)
+            if len(self.confirmation) == 0:
+                self.confirmation = None
+        elif run.id in self._unheard:
+            self._unheard.remove(run.id)
+        else:
+            self.strategy.cancelled(run)
+
+    def _confirmation_is_due(self) -> bool:
+        total = self.budget.total
+        if total is None:
+            return False
+        owed = self.budget.confirm - len(self.confirmation or ())
+        return owed > 0 if self._rule_met else total - self.ledger.spent <= owed
+
+    def _give_up_confirmation(self) -> None:
+        """Hand the confirmation's runs to the strategy, as results that it did not ask for."""
+        confirmation, self.confirmation, self._stopped_early = self.confirmation, None, None
+        if confirmation is not None:
+            self._unheard |= confirmation.pending
+            for run in confirmation.told:
+                self._teach(replace(run, id=None))
