@@ -7,7 +7,7 @@ from scipy.optimize import approx_fprime
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import fewruns as fr
-from fewruns.models.gp.fit import Data, Prior, fit, loss
+from fewruns.models.gp.fit import Data, Process, fit, loss
 from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.posterior import Posterior
 from fewruns.strategies.surrogate import search
@@ -16,29 +16,29 @@ from fewruns.strategies.surrogate.acquisition import knowledge_gradient
 
 def small_model():
     rng = np.random.default_rng(0)
-    prior = Prior(Inputs(np.array([0, 3, 0, 0]), np.array([100.0, 1, 1, 20])))
+    process = Process(Inputs(np.array([0, 3, 0, 0]), np.array([100.0, 1, 1, 20])))
     data = Data(rng.random((30, 4)), rng.lognormal(size=30), rng.integers(4, size=30))
-    return prior, data, prior.means + 0.1 * rng.normal(size=len(prior.means))
+    return process, data, process.prior.means + 0.1 * rng.normal(size=len(process.prior.means))
 
 
 def test_the_likelihoods_gradient():
-    prior, data, vector = small_model()
-    numerical = approx_fprime(vector, lambda v: loss(v, prior, data)[0], 1e-6)
-    assert loss(vector, prior, data)[1] == pytest.approx(numerical, abs=2e-3)
+    process, data, vector = small_model()
+    numerical = approx_fprime(vector, lambda v: loss(v, process, data)[0], 1e-6)
+    assert loss(vector, process, data)[1] == pytest.approx(numerical, abs=2e-3)
 
 
 def test_descent_ends_at_a_minimum_of_the_mean():
-    prior, data, vector = small_model()
-    model = Posterior(prior, vector, data, np.empty((0, 4)))
+    process, data, vector = small_model()
+    model = Posterior(process, vector, data, np.empty((0, 4)))
     lowest = model.descend(data.points[0], 200)
     nearby = np.clip(lowest + 1e-3 * np.vstack([np.eye(4), -np.eye(4)]) * [1, 0, 1, 1], 0, 1)
-    assert model.mean(nearby).min() >= model.mean(lowest[None])[0] - 1e-9
+    assert model.predict(nearby).min() >= model.predict(lowest[None])[0] - 1e-9
 
 
 def test_a_pending_run_narrows_the_variance_and_leaves_the_mean():
-    prior, data, vector = small_model()
+    process, data, vector = small_model()
     point = np.full((1, 4), 0.9)
-    before, after = (Posterior(prior, vector, data, p).joint(point) for p in (point[:0], point))
+    before, after = (Posterior(process, vector, data, p).joint(point) for p in (point[:0], point))
     assert after[0] == pytest.approx(before[0]) and after[1] < before[1] / 2
 
 
@@ -51,16 +51,16 @@ def test_the_knowledge_gradient_matches_a_simulation():
 
 
 @pytest.mark.parametrize(
-    ("shape", "bend"), [(lambda x: np.sin(2 * np.log(x)), 1), (lambda x: np.sin(x / 70), 0)]
+    ("shape", "warp"), [(lambda x: np.sin(2 * np.log(x)), 1), (lambda x: np.sin(x / 70), 0)]
 )
-def test_the_data_choose_the_scale_of_a_variable(shape, bend):
+def test_the_data_choose_the_scale_of_a_variable(shape, warp):
     rng = np.random.default_rng(0)
     x = np.concatenate([rng.uniform(1, 1000, 40), np.exp(rng.uniform(0, np.log(1000), 40))])
-    prior = Prior(Inputs(np.array([0]), np.array([1000.0])))
+    process = Process(Inputs(np.array([0]), np.array([1000.0])))
     data = Data((x[:, None] - 1) / 999, shape(x) + 0.02 * rng.normal(size=80), None)
-    assert prior.unpack(fit(prior, data, fit(prior, data, None))).bends == pytest.approx(
-        [bend], abs=0.25
-    )
+    assert process.prior.unpack(fit(process, data, fit(process, data, None)))[
+        "warps"
+    ] == pytest.approx([warp], abs=0.25)
 
 
 def test_the_goal_is_the_mean_of_the_raw_values():

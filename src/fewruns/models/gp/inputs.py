@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.models.gp.hyperparameters import Normal
 
 HALF_WIDTH = math.sqrt(3)  # gives a uniform variable a variance of 1
 CHOICE_HEIGHT = 1.0
@@ -15,7 +16,8 @@ CHOICE_HEIGHT = 1.0
 class Inputs:
     """An ordered variable is one column, and a choice one column for each of its values.
 
-    A variable whose bounds have the ratio R can bend from a linear scale (0) to a log scale (1).
+    A variable whose bounds have the ratio R is warped, from a linear scale (0) to a log scale (1).
+    That is input warping (Snoek et al., 2014) with a family of one parameter.
     """
 
     def __init__(self, choices: IntArray, ratios: FloatArray) -> None:
@@ -26,14 +28,17 @@ class Inputs:
         self._levels = choices[self._unordered]
         self._first_columns = len(self.ordered) + self._levels.cumsum() - self._levels
         self.owners = np.concatenate([self.ordered, np.repeat(self._unordered, self._levels)])
-        self.bendable = np.flatnonzero(ratios[self.ordered] > 1)  # as columns
-        self._log_ratios = np.log(ratios[self.ordered][self.bendable])
+        self.warped = np.flatnonzero(ratios[self.ordered] > 1)  # as columns
+        self._log_ratios = np.log(ratios[self.ordered][self.warped])
 
-    def columns(self, points: FloatArray, bends: FloatArray) -> FloatArray:
+    def priors(self) -> dict[str, Normal]:
+        return {"warps": Normal(0.3, 0.5, 0, 1, len(self.warped), spread=0.2, log=False)}
+
+    def columns(self, points: FloatArray, warps: FloatArray) -> FloatArray:
         units = points[:, self.ordered]
-        if len(bends):
-            rates = self._rates(bends)
-            units[:, self.bendable] = np.log1p(np.expm1(rates) * units[:, self.bendable]) / rates
+        if len(warps):
+            rates = self._rates(warps)
+            units[:, self.warped] = np.log1p(np.expm1(rates) * units[:, self.warped]) / rates
         columns = np.zeros((len(points), len(self.owners)))
         columns[:, : len(self.ordered)] = (2 * units - 1) * HALF_WIDTH
         if len(self._levels):
@@ -42,12 +47,12 @@ class Inputs:
             np.put_along_axis(columns, hot, CHOICE_HEIGHT, axis=1)
         return columns
 
-    def units(self, columns: FloatArray, bends: FloatArray) -> FloatArray:
+    def units(self, columns: FloatArray, warps: FloatArray) -> FloatArray:
         """The ordered variables on the unit cube, from their columns."""
         units = np.clip((columns / HALF_WIDTH + 1) / 2, 0, 1)
-        rates = self._rates(bends)
-        units[..., self.bendable] = np.expm1(rates * units[..., self.bendable]) / np.expm1(rates)
+        rates = self._rates(warps)
+        units[..., self.warped] = np.expm1(rates * units[..., self.warped]) / np.expm1(rates)
         return units
 
-    def _rates(self, bends: FloatArray) -> FloatArray:
-        return (bends + 1e-4) * self._log_ratios  # never quite 0, where the formulas divide by it
+    def _rates(self, warps: FloatArray) -> FloatArray:
+        return (warps + 1e-4) * self._log_ratios  # never quite 0, where the formulas divide by it

@@ -1,4 +1,13 @@
-"""The normal distribution that offspring are drawn from, with cumulative step-size adaptation."""
+"""The normal distribution that offspring are drawn from, and how it follows the parents.
+
+LaPorte et al. (section 4.3) take cumulative step-size adaptation (CSA) from Arnold (2002), and
+print no equation for it. So the rules are numbered here, for n variables and μ parents:
+
+    (1) z = the mean over the parents of (parent − centroid) / σ
+    (2) path ← (1 − c) path + √(c (2 − c) μ) z
+    (3) σ ← σ exp((|path|² − n) / (2 D n))
+    (4) centroid ← the mean of the parents
+"""
 
 from __future__ import annotations
 
@@ -14,10 +23,10 @@ WIDEST, NARROWEST = 0.5, 1e-12
 
 
 class Mutation:
-    """A centroid and a deviation for each variable, on the unit cube."""
+    """The published rule: a centroid, and deviations that all change by one factor."""
 
-    def __init__(self, cube: Cube, centroid: FloatArray, sigmas: FloatArray, paper: bool) -> None:
-        self._cube, self._paper = cube, paper
+    def __init__(self, cube: Cube, centroid: FloatArray, sigmas: FloatArray) -> None:
+        self._cube = cube
         self._ordered = ~cube.categorical
         self.choices = ChoiceModel(cube)
         self.centroid = centroid
@@ -29,41 +38,65 @@ class Mutation:
         point = self.centroid + self._sigmas * rng.standard_normal(len(self.centroid))
         return self.choices.draw(np.minimum(np.maximum(point, 0), 1), rng)
 
-    def adapt(self, parents: FloatArray, worst: FloatArray | None = None) -> None:
-        """Move to the parents' centroid. Steps that keep one direction lengthen the next ones.
-
-        `worst` is given when noise drowns the differences. The best then come from wherever the
-        noise is large, but so do the worst, so the move is along the difference of the two. Nor may
-        the steps shrink: once they are small, no signal can bring them back.
-        """
+    def adapt(self, parents: FloatArray) -> None:
+        """Move to the parents' centroid. Steps that keep one direction lengthen the next ones."""
         self.choices.learn(parents)
-        if worst is not None:
-            parents = np.clip(self.centroid + (parents - worst) / 2, 0, 1)
-        n, mu = self._dimension, len(parents)
-        steps = (parents - self.centroid) / self._sigmas * self._ordered
-        # A point that was not drawn here, such as a warm start, can lie any distance away.
-        lengths = np.sqrt((steps * steps).sum(axis=1, keepdims=True))
-        steps /= np.maximum(lengths / (math.sqrt(n) + 3), 1)
+        steps = self._steps(parents)
+        self._move(parents, steps, self._log_growth(steps))
 
-        if self._paper:
-            cumulation, damping = 1 / math.sqrt(n), math.sqrt(n)
-        else:
-            cumulation = (mu + 2) / (n + mu + 5)
-            damping = 0.6 * (1 + cumulation) / cumulation
-        self._path *= 1 - cumulation
-        if worst is not None:
-            steps *= math.sqrt(2)  # half a difference has half the variance of a step
-        self._path += math.sqrt(cumulation * (2 - cumulation) / mu) * steps.sum(axis=0)
-        growth = (float(self._path @ self._path) - n) / (2 * damping * n)
-        sigmas = self._sigmas * math.exp(min(growth if worst is None else max(growth, 0), 1))
-        if not self._paper:
-            sigmas *= self._stretch(steps)
-        self.centroid = parents.sum(axis=0) / mu
-        self._set_sigmas(sigmas)
+    def adapt_in_noise(self, best: FloatArray, worst: FloatArray) -> None:
+        """For when noise drowns the differences. This is not in the paper.
+
+        The best then come from wherever the noise is large, but so do the worst, so the move is
+        along the difference of the two. Nor may the steps shrink: once they are small, no signal
+        can bring them back.
+        """
+        self.choices.learn(best)
+        parents = np.clip(self.centroid + (best - worst) / 2, 0, 1)
+        steps = self._steps(parents) * math.sqrt(2)  # half a difference has half the variance
+        self._move(parents, steps, max(self._log_growth(steps), 0))
 
     def widen(self) -> None:
         """Reach farther, when a whole generation has failed."""
         self._set_sigmas(self._sigmas * 1.5)
+
+    def _rates(self, mu: int) -> tuple[float, float]:
+        """The cumulation c and the damping D."""
+        return 1 / math.sqrt(self._dimension), math.sqrt(self._dimension)
+
+    def _stretch(self, steps: FloatArray) -> FloatArray | float:
+        return 1.0
+
+    def _steps(self, parents: FloatArray) -> FloatArray:
+        steps = (parents - self.centroid) / self._sigmas * self._ordered  # (1), before the mean
+        # A point that was not drawn here, such as a warm start, can lie any distance away.
+        lengths = np.sqrt((steps * steps).sum(axis=1, keepdims=True))
+        return steps / np.maximum(lengths / (math.sqrt(self._dimension) + 3), 1)
+
+    def _log_growth(self, steps: FloatArray) -> float:
+        n, mu = self._dimension, len(steps)
+        cumulation, damping = self._rates(mu)
+        self._path *= 1 - cumulation  # (2)
+        self._path += math.sqrt(cumulation * (2 - cumulation) / mu) * steps.sum(axis=0)
+        return min((float(self._path @ self._path) - n) / (2 * damping * n), 1)  # (3)
+
+    def _move(self, parents: FloatArray, steps: FloatArray, log_growth: float) -> None:
+        self.centroid = parents.sum(axis=0) / len(parents)  # (4)
+        self._set_sigmas(self._sigmas * math.exp(log_growth) * self._stretch(steps))
+
+    def _set_sigmas(self, sigmas: FloatArray) -> None:
+        floor: FloatArray | float = NARROWEST
+        if self._cube.discrete:  # a variable with steps must keep reaching its neighbours
+            floor = np.maximum(0.3 * self._cube.steps(self.centroid), NARROWEST)
+        self._sigmas = np.maximum(np.minimum(sigmas, WIDEST), floor)
+
+
+class SeparableMutation(Mutation):
+    """The default, in which each axis learns its own deviation (after Ros and Hansen, 2008)."""
+
+    def _rates(self, mu: int) -> tuple[float, float]:
+        cumulation = (mu + 2) / (self._dimension + mu + 5)  # as in CMA-ES (Hansen, 2016)
+        return cumulation, 0.6 * (1 + cumulation) / cumulation
 
     def _stretch(self, steps: FloatArray) -> FloatArray:
         """Factors that lengthen the axes along which the parents moved most, at equal volume."""
@@ -71,9 +104,3 @@ class Mutation:
         rate = min(0.3, mu / (3 * (n + mu) + 10))
         logs = 0.5 * np.log1p(rate * ((steps * steps).sum(axis=0) / mu - 1)) * self._ordered
         return np.exp(logs - logs.sum() / n)
-
-    def _set_sigmas(self, sigmas: FloatArray) -> None:
-        floor: FloatArray | float = NARROWEST
-        if self._cube.discrete:  # a variable with steps must keep reaching its neighbours
-            floor = np.maximum(0.3 * self._cube.steps(self.centroid), NARROWEST)
-        self._sigmas = np.maximum(np.minimum(sigmas, WIDEST), floor)

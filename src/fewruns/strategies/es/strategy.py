@@ -17,7 +17,7 @@ from fewruns.base.errors import OptionError
 from fewruns.problem.run import Run, tagged
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import Proposal, View
-from fewruns.strategies.es.mutation import Mutation
+from fewruns.strategies.es.mutation import Mutation, SeparableMutation
 from fewruns.strategies.es.noise import NoiseGauge
 from fewruns.strategies.search import Search
 
@@ -44,7 +44,8 @@ class Evolution(Search):
         self._rule = RULES[checks.one_of("resampling rule", options.resampling, RULES)]
         self._set_sizes(options.mu, options.lam, options.runs_per_generation)
         sigmas = self._read_sigmas(options.sigma0)
-        self._mutation = Mutation(self._cube, self._start, sigmas, self._paper)
+        mutation = Mutation if self._paper else SeparableMutation
+        self._mutation = mutation(self._cube, self._start, sigmas)
         if view.x0 is not None:
             self._mutation.choices.learn(self._start[None])
         self._gauge = NoiseGauge()
@@ -149,7 +150,7 @@ class Evolution(Search):
         if not len(ranking):
             self._mutation.widen()
         elif self._gauge.drowned:
-            self._mutation.adapt(self._first(ranking), worst=self._first(ranking[::-1]))
+            self._mutation.adapt_in_noise(self._first(ranking), self._first(ranking[::-1]))
         else:
             self._mutation.adapt(self._first(ranking))
 

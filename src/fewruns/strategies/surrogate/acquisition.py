@@ -5,13 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
-from fewruns.models.gp.inputs import HALF_WIDTH
-from fewruns.models.gp.posterior import Posterior
+from fewruns.models.protocol import Model
 from fewruns.problem.cube import Cube
 
 CANDIDATES = 120
 RIVALS = 40
-DETOUR = 1.0  # the log of how much more a run must promise to be made for another point's sake
+# In logs: how much more a run must promise to be made for the sake of a rival elsewhere.
+INDIRECT_GAIN_PENALTY = 1.0
 
 
 def spread_out(taken: FloatArray, rng: np.random.Generator) -> FloatArray:
@@ -22,10 +22,10 @@ def spread_out(taken: FloatArray, rng: np.random.Generator) -> FloatArray:
 
 
 def candidates(
-    cube: Cube, model: Posterior, best: FloatArray, good: FloatArray, rng: np.random.Generator
+    cube: Cube, model: Model, best: FloatArray, good: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
     """`best` first, then steps of every length from it and from `good` runs, and random points."""
-    count, dimension, ordered = CANDIDATES, cube.dimension, ~cube.categorical
+    count, dimension = CANDIDATES, cube.dimension
     kinds = rng.random(count)
     parents = np.where(kinds[:, None] < 0.6, best, good[rng.integers(len(good), size=count)])
     anywhere = kinds > 1 - 0.15 * min(1, 5 / dimension)
@@ -34,12 +34,11 @@ def candidates(
     # Each candidate moves some of the variables: from about one of them to all.
     moved = rng.random((count, dimension)) < dimension ** -rng.random((count, 1))
     moved[np.arange(count), rng.integers(dimension, size=count)] = True
-    shortest = np.clip(np.sqrt(model.parameters.noise) / 5, 1e-4, 0.02)
+    shortest = np.clip(np.sqrt(model.noise_variance) / 5, 1e-4, 0.02)
     lengths = np.exp(rng.uniform(np.log(shortest), np.log(0.3), (count, 1)))
-    scales = model.parameters.lengths / np.exp(np.log(model.parameters.lengths).mean())
+    scales = model.length_scales() / np.exp(np.log(model.length_scales()).mean())
     sigmas = np.maximum(lengths * np.clip(scales, 0.3, 3), 0.5 * cube.steps(best))
-    steps = (2 * HALF_WIDTH * sigmas * moved * rng.standard_normal((count, dimension)))[:, ordered]
-    points = model.with_columns(parents, model.columns(parents)[:, : ordered.sum()] + steps)
+    points = model.stepped(parents, sigmas * moved * rng.standard_normal((count, dimension)))
     redrawn = moved & cube.categorical & (rng.random((count, dimension)) < 0.5)
     points[redrawn] = rng.random(redrawn.sum())
     points = cube.snap(points)
@@ -50,6 +49,7 @@ def candidates(
 def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float) -> FloatArray:
     """For a run at each point, the log of how much lower the best mean is expected to be after it.
 
+    This is the knowledge gradient for correlated beliefs (Frazier, Powell and Dayanik, 2009).
     The first point is the present best. A run helps by showing that some rival beats it, and need
     not be at the rival to do so: under noise, runs on the slopes locate a minimum better than runs
     at the bottom. The gain is that from the single most promising rival, a lower bound.
@@ -62,6 +62,7 @@ def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float)
     outcome_spread = np.sqrt(variances + noise)
 
     def log_gain(gap: FloatArray, swing: FloatArray) -> FloatArray:
+        """log E[max(swing Z − gap, 0)] for a standard normal Z."""
         swing = np.maximum(swing, 1e-12)
         z = np.minimum(gap / swing, 1e3)
         return np.log(swing * (1 / np.sqrt(2 * np.pi) - z / 2 * erfcx(z / np.sqrt(2)))) - z * z / 2
@@ -70,4 +71,4 @@ def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float)
     rivals = np.argsort(-log_gain(gaps, doubt))[:RIVALS]
     own = log_gain(gaps, contrasts.diagonal() / outcome_spread)
     others = log_gain(gaps[rivals, None], contrasts[rivals] / outcome_spread)
-    return np.maximum(own, others.max(axis=0) - DETOUR)
+    return np.maximum(own, others.max(axis=0) - INDIRECT_GAIN_PENALTY)

@@ -10,7 +10,7 @@ import numpy as np
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import SpaceError
-from fewruns.models.gp.fit import Data, Prior, fit
+from fewruns.models.gp.fit import Data, Process, fit
 from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.posterior import Posterior
 from fewruns.problem.cube import Cube
@@ -48,7 +48,7 @@ class Surrogate(Search):
 
     def __init__(self, view: View, options: Options) -> None:
         super().__init__(view, options)
-        self._prior = Prior(_inputs(self._cube))
+        self._process = Process(_inputs(self._cube))
         runs = self._planned_runs()
         self._start_size = int(min(max(2 * self._cube.dimension + 2, min(runs / 10, 40)), runs / 3))
         self._repeats = 2 if runs >= 100 else 1
@@ -118,7 +118,7 @@ class Surrogate(Search):
     ) -> FloatArray:
         good = table.points[np.argsort(model.fitted)[: max(3, int(0.3 * len(table.costs)))]]
         points = candidates(self._cube, model, best, good, rng)
-        scores = knowledge_gradient(*model.joint(points), model.parameters.noise)
+        scores = knowledge_gradient(*model.joint(points), model.noise_variance)
         scores += log_chance_of_success(points, window(everything, best, SEARCH_WINDOW))
         for refused in self._refused[-MOST_PENDING:]:  # or it could be offered for ever
             scores[np.abs(points - refused).max(axis=1) < 1e-9] = -np.inf
@@ -133,11 +133,11 @@ class Surrogate(Search):
         return Data(table.points, table.costs, table.seeds if self._crn else None)
 
     def _fit_to(self, table: Table) -> FloatArray:
-        return fit(self._prior, self._data(table), self._vector)
+        return fit(self._process, self._data(table), self._vector)
 
     def _model(self, vector: FloatArray, table: Table, pending: list[FloatArray]) -> Posterior:
         waiting = np.reshape(pending[-MOST_PENDING:], (-1, self._cube.dimension))
-        return Posterior(self._prior, vector, self._data(table), waiting)
+        return Posterior(self._process, vector, self._data(table), waiting)
 
     def _lowest(self, model: Posterior, table: Table, everything: Table, steps: int) -> FloatArray:
         """The allowed point with the lowest mean that is near the best run."""
@@ -145,17 +145,17 @@ class Surrogate(Search):
         point = self._cube.snap(model.descend(best_run, steps))
         if self._cube.discrete:
             options = np.vstack([best_run, point, self._cube.neighbours(point)])
-            point = options[model.mean(options).argmin()]
+            point = options[model.predict(options).argmin()]
         return best_run if may_fail(point, everything) else point
 
     def asked(self, run: Run) -> None:
         self._running[run.id] = run.point
         self._asks += 1
         self._owes_x0 = False
-        vector = _numbers(run.tag, "fit", len(self._prior.means))
+        vector = _numbers(run.tag, "fit", len(self._process.prior.means))
         anchor = _numbers(run.tag, "best", self._cube.dimension)
         if vector is not None and anchor is not None:
-            self._vector = np.clip(vector, self._prior.lowest, self._prior.highest)
+            self._vector = np.clip(vector, self._process.prior.lowest, self._process.prior.highest)
             self._anchor, self._plan = anchor, None
             self._refit_at = REFIT_GROWTH * len(self._observations)
 
@@ -180,7 +180,7 @@ class Surrogate(Search):
             seen = window(table, self._anchor, ANSWER_WINDOW)
             model = self._model(vector, seen, [])
             point = self._lowest(model, seen, everything, steps=200)
-            mean = model.output.cost(float(model.mean(point[None])[0]))
+            mean = model.output.cost(float(model.predict(point[None])[0]))
         if self._observations.noise_free and table.costs.min() <= mean:
             point = table.points[table.costs.argmin()]
         measured = self._measured(point, table)

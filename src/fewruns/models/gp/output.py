@@ -1,0 +1,34 @@
+"""The scale on which costs are modelled: a warped Gaussian process (Snelson et al., 2004)."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.models.gp.hyperparameters import Normal
+
+PRIORS = {"log_offset": Normal(0, 3, -7, 6)}  # in median heights above the lowest cost
+
+
+class LogTransform:
+    """`values` are log(1 + (cost − lowest) / offset), standardised.
+
+    So the scale is linear near the lowest cost, and logarithmic far above it.
+    """
+
+    def __init__(self, costs: FloatArray, relative_offset: float) -> None:
+        self._lowest = float(costs.min())
+        heights = costs - self._lowest
+        self._offset = relative_offset * float(np.median(heights) or heights.mean() or 1)
+        logs = np.log1p(heights / self._offset)
+        self._centre, self.scale = float(logs.mean()), float(logs.std()) or 1.0
+        self.values = (logs - self._centre) / self.scale
+
+    def log_jacobian(self) -> float:
+        """Turns the likelihood of `values` into that of the costs."""
+        return -len(self.values) * (self._centre + math.log(self._offset * self.scale))
+
+    def cost(self, value: float) -> float:
+        return self._lowest + self._offset * math.expm1(min(self._centre + self.scale * value, 200))
