@@ -10,9 +10,11 @@ from itertools import product
 import numpy as np
 
 from benchmarks.arena import scoring
+from benchmarks.arena.more_rough import MORE_ROUGH
 from benchmarks.arena.own_problems import OWN_PROBLEMS
 from benchmarks.arena.peers import PEERS
 from benchmarks.arena.problems import PROBLEMS
+from benchmarks.arena.rough import ROUGH
 from benchmarks.arena.scoring import HERE, Row, overall
 from benchmarks.report import publish, save_figure, table
 
@@ -86,6 +88,8 @@ def arena() -> None:
 PARTS = {
     "arena": arena,
     "own": lambda: compare("own", OURS, OWN_PROBLEMS, 200, seeds=5),
+    "rough": lambda: compare("rough", OURS, ROUGH, 200, seeds=10),
+    "more-rough": lambda: compare("more-rough", OURS, MORE_ROUGH, 200, seeds=5),
     "50": lambda: compare("50", OURS, PROBLEMS, 50, seeds=10),
     "1000": lambda: compare("1000", OURS, PROBLEMS, 1000, seeds=3),
 }

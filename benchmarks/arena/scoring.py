@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 
 import fewruns as fr
+from benchmarks.arena.more_rough import MORE_ROUGH
 from benchmarks.arena.own_problems import OWN_PROBLEMS
 from benchmarks.arena.peers import PEERS
 from benchmarks.arena.problems import PROBLEMS, Point, Problem, Simulator
+from benchmarks.arena.rough import ROUGH
 
 HERE = Path(__file__).parent
 FIELDS = ["solver", "problem", "budget", "seed", "truth", "overhead_s", "covered"]
@@ -25,12 +27,13 @@ VARIANTS: dict[str, dict[str, Any]] = {
     f"taguchi-paper-{number}": {"method": "taguchi-eda", "paper": True, **settings}
     for number, settings in enumerate(fr.TaguchiEDA.PUBLISHED, 1)
 } | {"auto, 8 pending": {"method": "auto", "pending": 8}}
+EVERY_PROBLEM = PROBLEMS | OWN_PROBLEMS | ROUGH | MORE_ROUGH
 Row = dict[str, Any]
 
 
 @cache
 def problem_named(label: str) -> Problem:
-    return (PROBLEMS | OWN_PROBLEMS)[label]()
+    return EVERY_PROBLEM[label]()
 
 
 def ours(name: str, simulate: Simulator, p: Problem, budget: int, seed: int) -> fr.Recommendation:
