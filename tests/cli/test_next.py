@@ -179,7 +179,7 @@ def test_flags_settle_a_doubt(advise):
         (["--best", 4], "from 1 to 3"),
         (["--best", 0], "from 1 to 3"),
         (["--runs", 10**9], "100,000"),
-        (["--value", "layout"], "both name"),
+        (["--value", "layout"], "--value is given twice"),
         (["--encoding", "klingon"], "unknown encoding"),
     ],
 )

@@ -10,8 +10,7 @@ from typing import Any, NoReturn
 
 from fewruns import __version__
 from fewruns.cli.errors import USAGE, CommandError
-
-MOST_NEXT_RUNS = 100_000
+from fewruns.cli.table import flags as table_flags
 
 OVERVIEW = """\
 example:
@@ -52,15 +51,24 @@ REPORT = """\
 example:
   fewruns report study.toml --csv history.csv --plots plots"""
 
-NEXT = """\
-example:
-  fewruns next results.csv --design layout --value cost --runs 20"""
+
+class StoreOnce(argparse.Action):
+    """Stores a value, and refuses a second one where argparse would drop the first."""
+
+    is_given = False
+
+    def __call__(self, parser: Any, namespace: Any, value: Any, flag: str | None = None) -> None:
+        if self.is_given and value != getattr(namespace, self.dest):
+            parser.error(f"{flag} is given twice, and takes one value")
+        self.is_given = True
+        setattr(namespace, self.dest, value)
 
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **arguments: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(formatter_class=formatter, allow_abbrev=False, **arguments)
+        self.register("action", None, StoreOnce)  # a flag that may repeat has action="append"
 
     def error(self, message: str) -> NoReturn:
         raise CommandError(f"{message}; see `{self.prog} --help`", USAGE)
@@ -100,21 +108,6 @@ def _parser() -> Parser:
     add("--csv", type=Path, metavar="FILE", help="write every run to this file")
     add("--plots", type=Path, metavar="FOLDER", help="write PNG plots into this folder")
 
-    add = command("next", "rank the designs in a table, and plan more runs", NEXT).add_argument
-    add("table", type=Path, metavar="CSV", help="the results so far, one run to a row")
-    add("--design", required=True, metavar="COLUMN", help="the column that names the design")
-    add("--value", required=True, metavar="COLUMN", help="the column with the result")
-    add("--best", type=_count, default=1, metavar="M", help="designs to choose (default: 1)")
-    add("--runs", type=_count, default=10, metavar="N", help="runs to plan (default: 10)")
-    add("--maximize", action="store_true", help="higher values are better")
-    add("--decimal", choices=["point", "comma"], help="the decimal mark, if it is in doubt")
-    add("--encoding", metavar="NAME", help="the file's code page, such as cp1251")
+    summary = "rank the designs in a table, and plan more runs"
+    table_flags.add_flags(command("next", summary, table_flags.EXAMPLES))
     return parser
-
-
-def _count(text: str) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", text) or int(text) > MOST_NEXT_RUNS:
-        raise argparse.ArgumentTypeError(
-            f"must be a whole number from 0 to {MOST_NEXT_RUNS:,}, got {text!r}"
-        )
-    return int(text)
