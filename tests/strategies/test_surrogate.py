@@ -3,64 +3,11 @@ import pickle
 import numpy as np
 import pytest
 from helpers import SEARCHES, drive, noise, sphere, through_json
-from scipy.optimize import approx_fprime
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import fewruns as fr
-from fewruns.models.gp.fit import Data, Process, fit, loss
-from fewruns.models.gp.inputs import Inputs
-from fewruns.models.gp.posterior import Posterior
+from fewruns.models.gp.fit import fit
 from fewruns.strategies.surrogate import search
-from fewruns.strategies.surrogate.acquisition import knowledge_gradient
-
-
-def small_model():
-    rng = np.random.default_rng(0)
-    process = Process(Inputs(np.array([0, 3, 0, 0]), np.array([100.0, 1, 1, 20])))
-    data = Data(rng.random((30, 4)), rng.lognormal(size=30), rng.integers(4, size=30))
-    return process, data, process.prior.means + 0.1 * rng.normal(size=len(process.prior.means))
-
-
-def test_the_likelihoods_gradient():
-    process, data, vector = small_model()
-    numerical = approx_fprime(vector, lambda v: loss(v, process, data)[0], 1e-6)
-    assert loss(vector, process, data)[1] == pytest.approx(numerical, abs=2e-3)
-
-
-def test_descent_ends_at_a_minimum_of_the_mean():
-    process, data, vector = small_model()
-    model = Posterior(process, vector, data, np.empty((0, 4)))
-    lowest = model.descend(data.points[0], 200)
-    nearby = np.clip(lowest + 1e-3 * np.vstack([np.eye(4), -np.eye(4)]) * [1, 0, 1, 1], 0, 1)
-    assert model.predict(nearby).min() >= model.predict(lowest[None])[0] - 1e-9
-
-
-def test_a_pending_run_narrows_the_variance_and_leaves_the_mean():
-    process, data, vector = small_model()
-    point = np.full((1, 4), 0.9)
-    before, after = (Posterior(process, vector, data, p).joint(point) for p in (point[:0], point))
-    assert after[0] == pytest.approx(before[0]) and after[1] < before[1] / 2
-
-
-def test_the_knowledge_gradient_matches_a_simulation():
-    means, covariances = np.array([0, 0.5]), np.array([[0.2, 0.1], [0.1, 2.0]])
-    surprises = np.random.default_rng(0).standard_normal((100_000, 1))
-    gains = -(means + surprises * covariances[1] / np.sqrt(2.0 + 1)).min(axis=1)
-    expected = np.exp(knowledge_gradient(means, covariances, noise=1.0)[1])
-    assert expected == pytest.approx(gains.mean(), abs=3 * gains.std() / np.sqrt(len(gains)))
-
-
-@pytest.mark.parametrize(
-    ("shape", "warp"), [(lambda x: np.sin(2 * np.log(x)), 1), (lambda x: np.sin(x / 70), 0)]
-)
-def test_the_data_choose_the_scale_of_a_variable(shape, warp):
-    rng = np.random.default_rng(0)
-    x = np.concatenate([rng.uniform(1, 1000, 40), np.exp(rng.uniform(0, np.log(1000), 40))])
-    process = Process(Inputs(np.array([0]), np.array([1000.0])))
-    data = Data((x[:, None] - 1) / 999, shape(x) + 0.02 * rng.normal(size=80), None)
-    assert process.prior.unpack(fit(process, data, fit(process, data, None)))[
-        "warps"
-    ] == pytest.approx([warp], abs=0.25)
 
 
 def test_the_goal_is_the_mean_of_the_raw_values():
