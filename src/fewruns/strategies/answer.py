@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,13 @@ class Answer:
     skew: float = 0.0  # of the mean
     guaranteed: bool | None = None
     dropped: tuple[int, ...] = ()
+    notes: tuple[str, ...] = ()  # sentences for the user
+    plausible: tuple[float, float] = (-math.inf, math.inf)  # a cost outside this is a glitch
+
+    def replaced_by(self, other: Answer) -> Answer:
+        """`other`, with what this answer says about the search as a whole."""
+        notes = tuple(dict.fromkeys(self.notes + other.notes))
+        return replace(other, notes=notes, plausible=self.plausible)
 
     def interval(self) -> tuple[float, float] | None:
         """Student's 95% interval, lengthened on the side of a long tail (Cornish and Fisher).

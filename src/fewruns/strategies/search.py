@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from abc import abstractmethod
 from typing import Any
 
@@ -10,16 +9,15 @@ import numpy as np
 
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
-from fewruns.models.quadratic import Minimum, fitted_minimum
 from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import VARIABLES, Strategy, View
 from fewruns.strategies.failures import may_fail
 from fewruns.strategies.only_noise import only_noise
+from fewruns.strategies.refinement import refined_minimum
 
 OPEN_ENDED_PLAN = 500  # the budget that default sizes assume when there is none
-MOST_CHOICE_EFFECTS = 50
 
 
 class Search(Strategy):
@@ -47,7 +45,9 @@ class Search(Strategy):
         if self._paper or not only_noise(table, self._start):
             return guess
         start = np.where(self._cube.categorical, guess.point, self._start)
-        return guess if may_fail(start, everything) else self._measured(start, table)
+        if may_fail(start, everything):
+            return guess
+        return guess.replaced_by(self._measured(start, table))
 
     def _planned_runs(self) -> int:
         return self._view.budget.search or OPEN_ENDED_PLAN
@@ -64,7 +64,7 @@ class Search(Strategy):
         table = everything.distinct()
         if not len(table.costs):
             return self._measured(centre, table)
-        fit = self._fit(centre, table)
+        fit = refined_minimum(self._cube, table, centre, self._crn)
         if fit is not None and may_fail(fit.point, everything):
             fit = None
         if self._observations.noise_free:
@@ -75,28 +75,3 @@ class Search(Strategy):
             return self._measured(centre, table)
         measured = self._measured(fit.point, table)
         return measured if measured.n else Answer(measured.point, fit.mean)
-
-    def _fit(self, centre: FloatArray, table: Table) -> Minimum | None:
-        """The fitted minimum over the ordered variables. Each `Choice` stays as in `centre`."""
-        ordered = ~self._cube.categorical
-        if not ordered.any():
-            return None
-        effects: list[np.ndarray] = [np.empty((len(table.costs), 0))]
-        for axis in np.flatnonzero(self._cube.categorical):
-            levels = self._cube.levels[axis]
-            taken = (table.points[:, axis] * levels).astype(int)
-            others = np.setdiff1d(taken, int(centre[axis] * levels))
-            # Past the limit, a single effect stands for "any other value".
-            effects.append(
-                taken[:, None] == others
-                if len(others) <= MOST_CHOICE_EFFECTS
-                else np.isin(taken, others)[:, None]
-            )
-        blocks = np.maximum(table.seeds, -1) if self._crn else np.zeros_like(table.seeds)
-        points = table.points[:, ordered]
-        fit = fitted_minimum(points, table.costs, centre[ordered], blocks, np.hstack(effects))
-        if fit is None or not math.isfinite(fit.mean):
-            return None
-        point = centre.copy()
-        point[ordered] = fit.point
-        return fit._replace(point=point)

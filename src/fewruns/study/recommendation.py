@@ -43,6 +43,8 @@ class Recommendation:
     """None while the search goes on, then "budget", "no noise", "callback" or a stopping rule."""
     failed: int
     """The number of failed runs."""
+    notes: list[str] = field(default_factory=list)
+    """Plain sentences on what else there is to know about this answer. Usually there are none."""
     history: list[dict[str, Any]] | None = field(default=None, repr=False)
     """Every run. Only `minimize` and `maximize` attach it."""
 
@@ -88,6 +90,8 @@ class Recommendation:
         state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
         failures = f", {_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"
+        if self.notes:
+            rows["notes"] = " ".join(self.notes)
         return rows
 
     def _figures(self) -> str:

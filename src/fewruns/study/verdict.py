@@ -15,12 +15,14 @@ from fewruns.study.study import Study
 def verdict(study: Study) -> tuple[Answer, bool]:
     """The answer to report, and whether it is confirmed."""
     answer, confirmation = study.answer(), study.confirmation
+    if study.ledger.failed:  # the study may have put another point in the strategy's place
+        answer = study.strategy.answer().replaced_by(answer)
     if confirmation is None or not (fresh := confirmation.estimate()).n:
         return answer, False
     late = study.observations.table(since=confirmation.told_before).successes()
     if len(late.costs) and (winner := confirmation.beaten_by(answer, late)):
-        return with_choice(winner, answer), False
-    return with_choice(fresh, answer), True
+        return answer.replaced_by(with_choice(winner, answer)), False
+    return answer.replaced_by(with_choice(fresh, answer)), True
 
 
 def recommend(study: Study, stop_reason: str | None) -> Recommendation:
@@ -43,4 +45,5 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
         method=study.setup.method,
         stop_reason=stop_reason,
         failed=study.ledger.failed,
+        notes=list(answer.notes),
     )
