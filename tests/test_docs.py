@@ -3,13 +3,17 @@
 import doctest
 import importlib.util
 import inspect
+import pickle
 import re
 import runpy
+import shutil
 import sys
 from pathlib import Path
+from types import ModuleType
 from unittest import mock
 
 import pytest
+from helpers import drive, sphere
 
 import fewruns as fr
 from examples import hospital
@@ -80,3 +84,26 @@ def test_the_hospital_example_beats_its_starting_plan(capsys, monkeypatch):
     hospital.main()
     saving, error = re.search(r"saves (-?\d+) ± (\d+)", capsys.readouterr().out).groups()
     assert int(saving) > 3 * int(error)
+
+
+@mock.patch.dict(METHODS)
+def test_the_strategy_in_the_architecture_is_short_and_gets_journals_and_pickles(
+    tmp_path, monkeypatch
+):
+    text = (ROOT / "docs/architecture.md").read_text(encoding="utf-8")
+    code = re.search(r"(?s)## Adding a strategy.*?```python\n(.*?)```", text)[1]
+    assert len(code.splitlines()) < 40
+    module = ModuleType("random_search")
+    monkeypatch.setitem(sys.modules, module.__name__, module)  # a pickle names the class's module
+    exec(code, vars(module))
+
+    def create(**arguments):
+        return fr.create("random", [(-5, 5)] * 2, budget=60, seed=0, margin=0.3, **arguments)
+
+    plain, opt = create(), create(journal=(path := tmp_path / "search.jsonl"))
+    assert drive(opt, sphere, steps=20) == drive(plain, sphere, steps=20)
+    loaded = fr.load(shutil.copy(path, tmp_path / "copy.jsonl"))
+    rest = drive(plain, sphere)
+    assert max(abs(trial.x).max() for trial in rest) <= 2
+    for other in (pickle.loads(pickle.dumps(opt)), loaded, create(journal=path)):
+        assert drive(other, sphere) == rest and other.recommend() == plain.recommend()
