@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from functools import cached_property
 from typing import Any
 
@@ -9,14 +10,22 @@ import numpy as np
 from nevergrad.optimization import base
 from nevergrad.parametrization import parameter as p
 
-from fewruns_nevergrad.layout import Layout, Vector
+from fewruns_nevergrad.layout import Layout
+from fewruns_nevergrad.leaves import Vector
 from fewruns_nevergrad.search import Offer, Search
 
 CLIPPED_LOSS = 5e20  # what Nevergrad turns NaN and +inf into
 REJECTIONS_TO_MOVE_ON = 5
+PENALTY_ONLY = (
+    "fewruns does not treat constraint_violation as a constraint. It sees only the penalty that "
+    "Nevergrad adds to the loss, so its recommendation may break the constraint. If the constraint "
+    "needs only the parameters, use parametrization.register_cheap_constraint."
+)
 
 
 class FewrunsOptimizer(base.Optimizer):
+    _has_warned = False
+
     def __init__(
         self,
         parametrization: Any,
@@ -62,19 +71,42 @@ class FewrunsOptimizer(base.Optimizer):
         self._latest = candidate.uid, offer
         return candidate
 
+    def tell(
+        self,
+        candidate: p.Parameter,
+        loss: Any,
+        constraint_violation: Any = None,
+        penalty_style: Any = None,
+    ) -> None:
+        if constraint_violation is not None and np.size(constraint_violation):
+            if not self._has_warned:
+                warnings.warn(PENALTY_ONLY, stacklevel=2)
+            self._has_warned = True
+        super().tell(candidate, loss, constraint_violation, penalty_style)
+
     def _internal_tell_candidate(self, candidate: p.Parameter, loss: float) -> None:
         offer, repaired = self._running.pop(candidate.uid, (None, True))
         vector = self._layout.vector(candidate) if offer is None or repaired else offer.vector
         self._search.tell(offer, vector, loss if abs(loss) < CLIPPED_LOSS else None)
 
+    def recommend(self) -> p.Parameter:
+        """Nevergrad's own goes through standardized data, which loses the last digits, and can
+        turn one option of a choice into another."""
+        return super().recommend() if self.num_objectives > 1 else self._best_candidate()
+
     def _internal_provide_recommendation(self) -> Vector:
-        best = self._search.best()
+        return self._best_candidate().get_standardized_data(reference=self.parametrization)
+
+    def _best_candidate(self) -> p.Parameter:
+        best, sigma = self._search.best(), self._layout.entries.sigma
         candidate = self._layout.candidate(best)
         if not self._allowed(candidate):
             # The answer need not be a point that was run, so no constraint may have seen it.
-            runs = sorted(self._search.successes(), key=lambda run: float(np.abs(run - best).sum()))
+            runs = sorted(
+                self._search.successes(), key=lambda run: np.abs((run - best) / sigma).sum()
+            )
             candidate = next(filter(self._allowed, map(self._layout.candidate, runs)), candidate)
-        return candidate.get_standardized_data(reference=self.parametrization)
+        return candidate
 
     def _allowed(self, candidate: p.Parameter) -> bool:
         return bool(candidate.satisfies_constraints(self.parametrization, no_tabu=True))

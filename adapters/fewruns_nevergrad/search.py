@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fewruns as fr
-from fewruns_nevergrad.layout import Entries, Vector
+from fewruns_nevergrad.leaves import Entries, Vector
 
 FIRST_REACH = 3.0  # sigmas from the start, where there is no bound
 FREE_REACH = 1e4  # the same, for `es`, which takes a step size and so needs no tight box
@@ -98,7 +98,8 @@ class Search:
 
     def _set_box(self, reach: float) -> None:
         e = self._entries
-        distance = np.where(self._unbounded, np.ceil(reach * e.sigma), np.inf)
+        distance = np.where(e.whole, np.ceil(reach * e.sigma), reach * e.sigma)
+        distance[~self._unbounded] = np.inf
         self._lower = np.maximum(e.lower, e.start - distance)
         self._upper = np.minimum(e.upper, e.start + distance)
 

@@ -9,7 +9,9 @@ import nevergrad as ng
 import numpy as np
 import pytest
 from fewruns_nevergrad import Fewruns
+from fewruns_nevergrad.layout import Layout
 from helpers import SEARCHES
+from marks import slow_except
 
 import fewruns as fr
 
@@ -20,6 +22,9 @@ p = ng.p
 pytestmark = pytest.mark.filterwarnings(
     "ignore:Bounds are|Lambda as constraint|Ignoring since timer"
 )
+
+
+QUICK = slow_except(NAMES, "FewrunsES", "FewrunsOCBAsb")
 
 
 def make(name, parametrization, budget=200, seed=0, **arguments):
@@ -79,6 +84,16 @@ PARAMETERS = {
         lambda v: float(v != "c"),
     ),
     "nested": (lambda: p.Choice([9.0, p.Scalar(lower=0, upper=4)]), lambda v: abs(v - 1)),
+    "angles": (lambda: p.Angles(init=[0.0, 1.0]), lambda v: np.abs(v - [3, -2]).max() / 3),
+    "degrees": (lambda: p.Angles(shape=(1,), deg=True), lambda v: abs(v[0] + 100) / 60),
+    "square": (lambda: p.Scalar(lower=-2, upper=3) ** 2, lambda v: abs(v - 3)),
+    "negated": (lambda: -p.Scalar(lower=-2, upper=3) + 1, lambda v: abs(v + 1.5)),
+    "modulo": (lambda: p.Scalar() % 2, lambda v: abs(v - 1.5)),
+    "tiny": (lambda: p.Scalar().set_mutation(sigma=1e-9), lambda v: abs(v * 1e9 - 1)),
+    "random-integers": (
+        lambda: ng.ops.Int(deterministic=False)(p.Array(shape=(2,), lower=0, upper=10)),
+        lambda v: np.abs(v - [3, 10]).max(),
+    ),
     "instrumentation": (
         lambda: p.Instrumentation(p.Scalar(), "fixed", kind=p.Choice(["a", "b"])),
         lambda v: abs(v[0][0] - 1) + (v[1]["kind"] == "a") + (v[0][1] != "fixed"),
@@ -86,7 +101,7 @@ PARAMETERS = {
 }
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", slow_except(NAMES, "FewrunsES"))
 @pytest.mark.parametrize("kind", PARAMETERS)
 def test_every_kind_of_parameter(name, kind):
     build, distance = PARAMETERS[kind]
@@ -97,7 +112,7 @@ def test_every_kind_of_parameter(name, kind):
     assert distance(opt.recommend().value) < (0.99 if sampled else 0.3)
 
 
-@pytest.mark.parametrize("name", SEARCHING)
+@pytest.mark.parametrize("name", slow_except(SEARCHING, "FewrunsES", "FewrunsPartition"))
 def test_it_reaches_an_optimum_many_sigmas_away(name):
     best = make(name, 2, budget=500).minimize(lambda x: float(np.sum((x - [30, -12]) ** 2)))
     assert best.value == pytest.approx([30, -12], abs=0.5)
@@ -111,7 +126,7 @@ def test_a_choice_is_not_resampled_and_each_replication_is_a_new_candidate():
     assert {opt.recommend().value for _ in range(20)} == {0}
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 @pytest.mark.parametrize("budget", [None, 1, 10])
 def test_asks_go_on_without_a_budget_or_past_it(name, budget):
     opt = make(name, 2, budget=budget)
@@ -119,7 +134,7 @@ def test_asks_go_on_without_a_budget_or_past_it(name, budget):
     assert sphere(opt.recommend().value) <= sphere(np.zeros(2))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 def test_the_seed_is_read_at_first_use(name):
     def values(seed):
         return [c.value.tolist() for c in steps(make(name, 2, seed=seed), sphere, 20)]
@@ -127,7 +142,7 @@ def test_the_seed_is_read_at_first_use(name):
     assert values(1) == values(1) != values(2)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 def test_dump_and_load(name, tmp_path):
     opt = make(name, 3, num_workers=2)
     steps(opt, sphere, 30)
@@ -139,7 +154,7 @@ def test_dump_and_load(name, tmp_path):
     assert np.array_equal(*([c.value for c in steps(each, sphere, 30)] for each in (opt, loaded)))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 def test_workers(name):
     opt = make(name, 2, num_workers=4)
     with ThreadPoolExecutor(4) as executor:
@@ -147,7 +162,7 @@ def test_workers(name):
     assert opt.num_tell == 200 and sphere(best.value) < 0.1
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 def test_a_suggestion_is_run_and_learned_from(name):
     opt, far = make(name, 2), np.array([40.0, 40.0])
     opt.suggest(far)
@@ -157,7 +172,7 @@ def test_a_suggestion_is_run_and_learned_from(name):
 
 
 @pytest.mark.filterwarnings("ignore::nevergrad.common.errors.LossTooLargeWarning")
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 @pytest.mark.parametrize("bad", [np.nan, np.inf])
 def test_nan_and_infinity_are_failed_runs(name, bad):
     opt = make(name, p.Array(shape=(2,), lower=-3, upper=3))
@@ -166,7 +181,7 @@ def test_nan_and_infinity_are_failed_runs(name, bad):
     assert sphere(opt.recommend().value) < 0.5
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 def test_rejected_proposals_cost_nothing_and_the_answer_is_feasible(name):
     space = p.Array(shape=(2,), lower=-3, upper=3)
     space.register_cheap_constraint(lambda x: x[0] >= 1)
@@ -188,14 +203,14 @@ def test_a_repaired_candidate_is_learned_where_it_really_ran():
     opt._constraints_manager.max_trials = 2
     candidates = steps(opt, sphere, 5)
     told = [list(run["x"].values()) for run in opt._search._optimizer.history]
-    assert np.allclose(told, [c.get_standardized_data(reference=space) for c in candidates])
+    assert np.allclose(told, [candidate.value for candidate in candidates])
     assert all(
         len(candidate.parents_uids) == 1 and candidate.generation == 2 for candidate in candidates
     )
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", QUICK)
 def test_nevergrads_own_checks(name):
     from nevergrad.optimization import test_optimizerlib as own
 
@@ -208,6 +223,36 @@ def test_nevergrads_own_checks(name):
     assert all(candidate.args[0][0] > 100 for candidate in steps(offset, lambda _: 0, 10))
 
 
+def test_bounds_reach_the_method_as_they_would_in_a_direct_loop():
+    """`surrogate` tries a log scale where they are positive and far apart."""
+    lower, upper = [0.1, 1.0], [10.0, 1500.0]
+    opt = make("FewrunsAuto", p.Array(shape=(2,), lower=lower, upper=upper), budget=20)
+    values = [candidate.value.tolist() for candidate in steps(opt, sphere, 20)]
+    direct = fr.minimize(
+        sphere,
+        list(zip(lower, upper, strict=True)),
+        budget=20,
+        seed=opt._search._optimizer.seed,
+        x0=opt.parametrization.value,
+    )
+    assert values == [run["x"].tolist() for run in direct.history]
+    assert np.array_equal(opt.recommend().value, direct.x)
+
+
+def test_an_unknown_kind_of_parameter_is_refused():
+    class Permutation(p.Parameter):
+        dimension = 3
+
+    with pytest.raises(fr.SpaceError, match="cannot search a Permutation in a parametrization"):
+        Layout(p.Tuple(p.Scalar(), Permutation()))
+
+
+def test_a_constraint_that_is_only_a_penalty_is_warned_of():
+    with pytest.warns(UserWarning, match="may break the constraint") as caught:
+        make("FewrunsES", 2, budget=5).minimize(sphere, constraint_violation=[lambda x: 1 - x[0]])
+    assert len(caught) == 1
+
+
 def test_options():
     opt = Fewruns("es", lam=20, runs_per_generation=20)(2, budget=20)
     assert len({tuple(candidate.value) for candidate in steps(opt, sphere, 20)}) == 20
@@ -217,12 +262,14 @@ def test_options():
         Fewruns("es", crn=True)
 
 
+@pytest.mark.slow
 def test_a_tiny_slice_of_nevergrads_benchmarks():
     command = [sys.executable, "-m", "benchmarks.nevergrad_suites", "--tiny"]
     output = subprocess.run(command, cwd=Path(__file__).parents[2], check=True, capture_output=True)
     assert all(name in output.stdout.decode() for name in ("FewrunsAuto", "FewrunsES", "SPSA"))
 
 
+@pytest.mark.slow
 def test_the_benchmark_fails_on_an_error_that_nevergrad_only_notes():
     code = (
         "from benchmarks.nevergrad_suites import loss; import fewruns_nevergrad.search as s;"
