@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+import copy
 import threading
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from datetime import datetime
 from typing import Any
 
+import numpy as np
 import optuna
 from optuna import Study
 from optuna.distributions import BaseDistribution, distribution_to_json
-from optuna.samplers import BaseSampler, RandomSampler
-from optuna.trial import FrozenTrial
+from optuna.samplers import BaseSampler, PartialFixedSampler, RandomSampler
+from optuna.trial import FrozenTrial, TrialState
 
 import fewruns as fr
 from fewruns_optuna import stored
-from fewruns_optuna.replica import Replica
-from fewruns_optuna.space import Space, nearest
+from fewruns_optuna.ownership import Ownership, is_queued
+from fewruns_optuna.ranges import nearest
+from fewruns_optuna.replica import Replica, create_optimizer
+from fewruns_optuna.results import IGNORED_CONSTRAINTS
+from fewruns_optuna.space import Space
 from fewruns_optuna.stored import Record, Settings
 
 
@@ -29,8 +36,11 @@ class Sampler(BaseSampler):
             it, and confirms its answer at the end. Past it, the search goes on for as many again.
         seed: Workers on one study can share it. By default, the one stored with the study.
         search_space: Optuna distributions by name. Without it, the first trial is random.
+        stop_study: End `study.optimize` once the budget is spent or a stopping rule is met.
         options: As for `fewruns.create`, such as `crn`, `confirm` and the method's own.
     """
+
+    _stop_study = _has_warned = False  # for a sampler that was pickled without them
 
     def __init__(
         self,
@@ -39,19 +49,28 @@ class Sampler(BaseSampler):
         budget: int | None = None,
         seed: int | None = None,
         search_space: Mapping[str, BaseDistribution] | None = None,
+        stop_study: bool = False,
         **options: Any,
     ) -> None:
         if "direction" in options:
             raise fr.OptionError("the direction is the study's: pass it to optuna.create_study")
+        if "constraints_func" in options:
+            raise fr.OptionError(
+                "fewruns takes no constraints_func: add a penalty to the value, "
+                "or return NaN where a constraint is broken"
+            )
+        if not isinstance(stop_study, bool | np.bool_):
+            raise fr.OptionError(f"stop_study must be True or False, got {stop_study!r}")
         if search_space is not None and not isinstance(search_space, Mapping):
             raise fr.SpaceError(f"search_space must be a dict, got {search_space!r}")
-        Space(search_space or {}).variables()
+        Space(search_space or {}, {}).variables()
         checked = fr.create("auto", {"x": fr.Float(0, 1)}, budget=budget, seed=seed)
         space = {name: distribution_to_json(d) for name, d in (search_space or {}).items()}
         self._settings = Settings(
             method, checked.budget, checked.seed, stored.as_json(options), space
         )
         self._seed_is_given = seed is not None
+        self._stop_study = bool(stop_study)
         self._check_options()
         self._lock = threading.Lock()
         self._replica: Replica | None = None
@@ -61,7 +80,7 @@ class Sampler(BaseSampler):
         """Fail now, and not after the first slow trial, as far as the space is not needed."""
         settings = self._settings
         if settings.search_space:
-            Replica(settings, "minimize")
+            create_optimizer(settings, Space(settings.distributions(), {}), "minimize")
         elif settings.method != "auto":
             with suppress(fr.SpaceError, fr.BudgetError):
                 any_space = {"x": fr.Int(1, 100_000)}
@@ -71,12 +90,13 @@ class Sampler(BaseSampler):
         self, study: Study, trial: FrozenTrial
     ) -> dict[str, BaseDistribution]:
         with self._lock:
-            return dict(self._follow(study).space.distributions)
+            space = self._follow(study).space
+            return {n: d for n, d in space.distributions.items() if n not in space.dependent}
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: dict[str, BaseDistribution]
     ) -> dict[str, Any]:
-        x = self._record(study, trial).x
+        x = self._proposal(study, trial)[0].x
         return {
             name: distribution.to_external_repr(nearest(distribution, x[name]))
             for name, distribution in search_space.items()
@@ -90,10 +110,11 @@ class Sampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
-        """For a parameter that is new, or whose proposal does not fit this trial's range."""
-        record = self._record(study, trial)
+        """For a parameter that is new, or whose range is not the same in every trial."""
+        record, space = self._proposal(study, trial)
         if param_name in record.x:
-            number = nearest(param_distribution, record.x[param_name])
+            with self._lock:
+                number = space.given_to(param_name, record.x[param_name], param_distribution)
             return param_distribution.to_external_repr(number)
         start = self._settings.options.get("x0")
         if not record.x and isinstance(start, Mapping) and param_name in start:
@@ -101,6 +122,26 @@ class Sampler(BaseSampler):
             return param_distribution.to_external_repr(nearest(param_distribution, number))
         random = RandomSampler(self._settings.derive_seed(record.seed, trial.number, param_name))
         return random.sample_independent(study, trial, param_name, param_distribution)
+
+    def before_trial(self, study: Study, trial: FrozenTrial) -> None:
+        if is_queued(trial):
+            with self._lock:
+                Ownership(study).claim(trial)
+
+    def after_trial(
+        self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
+    ) -> None:
+        if not self._has_warned and stored.has_constraints(trial):
+            self._has_warned = True
+            warnings.warn(IGNORED_CONSTRAINTS, stacklevel=2)
+        if self._stop_study:
+            ending = copy.copy(trial)  # the storage learns of its end only after this call
+            ending.state, ending.values, ending.datetime_complete = state, values, datetime.now()
+            with self._lock:
+                done = self._follow(study, ending).done
+            if done:
+                with suppress(RuntimeError):  # under ask and tell there is no loop to stop
+                    study.stop()
 
     def reseed_rng(self) -> None:
         """Nothing to do: random draws derive from the trial's number, so threads differ anyway."""
@@ -111,32 +152,48 @@ class Sampler(BaseSampler):
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state, _lock=threading.Lock())
 
-    def _record(self, study: Study, trial: FrozenTrial) -> Record:
+    def _proposal(self, study: Study, trial: FrozenTrial) -> tuple[Record, Space]:
         with self._lock:
             replica = self._follow(study)
             record = stored.read_record(study._storage.get_trial(trial._trial_id))
             if record is None:
                 record = replica.propose(trial.number)
+                replica.ownership.claim(trial)
                 stored.write_record(study, trial, record)
-            return record
+            return record, replica.space
 
-    def _follow(self, study: Study) -> Replica:
+    def _follow(self, study: Study, ending: FrozenTrial | None = None) -> Replica:
         direction, trials = stored.direction_of(study), stored.all_trials(study)
-        followed = (study._storage, study._study_id, study.study_name)
+        if ending is not None:
+            trials = [ending if trial.number == ending.number else trial for trial in trials]
+        fixed = _fixed_params(study.sampler)
+        followed = (study._storage, study._study_id, study.study_name, fixed)
         replica, self._replica = self._replica, None  # an error must not leave it half updated
         known = trials[-1].number + 1 if trials else 0
         if replica is None or followed != self._followed or known < replica.seen:
             earlier = stored.read_settings(study)
             if earlier is not None and not self._seed_is_given:
                 self._settings = self._settings._replace(seed=earlier.seed)
-            replica = Replica(self._settings, direction)
+            settings, ownership = self._settings._replace(fixed=fixed or None), Ownership(study)
+            ownership.token()
+            replica = Replica(settings, direction, ownership)
             replica.follow(trials)
-            if earlier != self._settings:
-                stored.write_settings(study, self._settings)
+            if earlier != settings:
+                stored.write_settings(study, settings)
         else:
             replica.follow(trials)
         self._replica, self._followed = replica, followed
         return replica
+
+
+def _fixed_params(sampler: BaseSampler) -> dict[str, Any]:
+    """The values that the study's `PartialFixedSampler`s give. The outermost one wins."""
+    if not isinstance(sampler, PartialFixedSampler):
+        return {}
+    own = {
+        n: v.item() if isinstance(v, np.generic) else v for n, v in sampler._fixed_params.items()
+    }
+    return _fixed_params(sampler._base_sampler) | own
 
 
 def trial_seed(trial: optuna.Trial | FrozenTrial) -> int:

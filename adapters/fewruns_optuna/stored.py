@@ -7,6 +7,7 @@ import json
 from typing import Any, NamedTuple
 
 from optuna import Study
+from optuna.distributions import BaseDistribution, json_to_distribution
 from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial
 
@@ -24,6 +25,10 @@ class Settings(NamedTuple):
     seed: int
     options: dict[str, Any]
     search_space: dict[str, str]  # Optuna's JSON for each distribution
+    fixed: dict[str, Any] | None = None  # by a `PartialFixedSampler` around the sampler
+
+    def distributions(self) -> dict[str, BaseDistribution]:
+        return {name: json_to_distribution(text) for name, text in self.search_space.items()}
 
     def derive_seed(self, *key: int | str) -> int:
         """A seed for what the optimizer does not propose, such as the first trial."""
@@ -47,7 +52,7 @@ def read_settings(study: Study) -> Settings | None:
         return None
     if stored["format"] > FORMAT:
         raise fr.OptionError(f"study {study.study_name!r} is from a newer fewruns; upgrade it")
-    return Settings(*(stored[name] for name in Settings._fields))
+    return Settings(**{name: stored[name] for name in Settings._fields if name in stored})
 
 
 def write_settings(study: Study, settings: Settings) -> None:
@@ -68,6 +73,11 @@ def write_record(study: Study, trial: FrozenTrial, record: Record) -> None:
 def all_trials(study: Study) -> list[FrozenTrial]:
     """From the storage, because `HyperbandPruner` shows a sampler only one bracket."""
     return study._storage.get_all_trials(study._study_id, deepcopy=False)
+
+
+def has_constraints(trial: FrozenTrial) -> bool:
+    """Optuna 5 stores each under `constraints:<name>`, and Optuna 4 all under `constraints`."""
+    return any(key.partition(":")[0] == "constraints" for key in trial.system_attrs)
 
 
 def direction_of(study: Study) -> str:

@@ -7,7 +7,8 @@ import numpy as np
 import optuna
 import pytest
 from fewruns_optuna import Sampler, recommend, trial_seed
-from helpers import SEARCHES, assert_share, drive, noise, required_options
+from helpers import PAPERS, SEARCHES, assert_share, drive, noise, required_options
+from marks import slow_except
 from optuna.distributions import CategoricalDistribution, FloatDistribution, IntDistribution
 from optuna.trial import TrialState
 
@@ -35,7 +36,7 @@ def assert_solved(study):
     assert recommend(study).x == pytest.approx({"x": 1, "y": 1}, abs=0.4)
 
 
-@pytest.mark.parametrize("method", fr.methods())
+@pytest.mark.parametrize("method", slow_except(fr.methods(), "ocba-sb", "kn++", *PAPERS, "ga"))
 @pytest.mark.parametrize("crn", [False, True])
 def test_with_a_search_space_it_is_the_plain_loop(method, crn):
     def f(params, seed):
@@ -55,7 +56,7 @@ def test_with_a_search_space_it_is_the_plain_loop(method, crn):
     assert recommend(study) == opt.recommend()
 
 
-@pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.parametrize("method", slow_except(SEARCHES, "es", "ga"))
 @pytest.mark.parametrize("sign", [1, -1])
 def test_every_kind_of_parameter_in_both_directions(method, sign):
     def objective(trial):
@@ -85,7 +86,7 @@ def test_the_sampler_is_never_silently_overruled():
         study.tell(trial, -trial.params["a"] - trial.params["b"])
 
 
-@pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.parametrize("method", slow_except(SEARCHES, "es", "ga"))
 def test_conditional_parameters(method):
     def objective(trial):
         if trial.suggest_categorical("model", ["flat", "deep"]) == "flat":
@@ -102,6 +103,7 @@ def test_a_range_that_the_user_changes():
     assert recommend(study).x["x"] == pytest.approx(27, abs=0.3)
 
 
+@pytest.mark.slow
 def test_a_range_that_depends_on_another_parameter():
     def objective(trial):
         total = trial.suggest_float("total", 1, 10)
@@ -110,6 +112,7 @@ def test_a_range_that_depends_on_another_parameter():
     assert recommend(run(objective, 150)).x == pytest.approx({"total": 6, "part": 2}, abs=0.2)
 
 
+@pytest.mark.slow
 def test_ask_and_tell_in_batches_and_past_the_budget():
     study = optuna.create_study(sampler=Sampler(budget=40, seed=0))
     for _ in range(20):
@@ -126,9 +129,10 @@ def test_ask_and_tell_in_batches_and_past_the_budget():
     ("trials", "confirmed"), [(100, True), (103, True), (150, False), (200, True)]
 )
 def test_confirmation_around_the_end_of_the_budget(trials, confirmed):
-    assert recommend(run(bowl, trials, budget=100)).confirmed is confirmed
+    assert recommend(run(bowl, trials, "es", budget=100)).confirmed is confirmed
 
 
+@pytest.mark.slow
 def test_it_goes_on_when_the_search_stops_early():
     study = run(lambda trial: abs(trial.suggest_float("x", -5, 5) - 1), 200)
     best = recommend(study)
@@ -199,7 +203,7 @@ def test_hyperband_does_not_hide_trials():
     assert [t.params for t in hidden.trials] == [t.params for t in run(bowl, 60).trials]
 
 
-@pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.parametrize("method", slow_except(SEARCHES, "es", "ga"))
 def test_threads_share_a_sampler_that_still_pickles(method):
     def slow(trial):
         value = bowl(trial)
@@ -259,6 +263,7 @@ def test_a_stopping_rule_and_a_dropped_design_are_reported():
     assert (best.x, best.dropped, best.stop_reason) == ({"c": "b"}, [{"c": "a"}], "pgs")
 
 
+@pytest.mark.slow
 def test_ocba_sb_finds_the_best_of_ten_designs():
     """`benchmarks.optuna_sampler` measures this closely."""
     from benchmarks.optuna_sampler import picks_best
@@ -276,6 +281,8 @@ def test_ocba_sb_finds_the_best_of_ten_designs():
         ({"search_space": {"x": (0, 1)}}, "Optuna's distributions"),
         ({"method": "ocba-sb", "search_space": PLANE}, "continuous"),
         ({"x0": object()}, "JSON"),
+        ({"stop_study": "no"}, "True or False"),
+        ({"constraints_func": len}, "add a penalty"),
     ],
 )
 def test_mistakes_surface_before_the_first_trial(arguments, cause):

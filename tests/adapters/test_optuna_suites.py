@@ -1,52 +1,47 @@
-"""Optuna's own sampler suites, for every method."""
+"""Optuna's own sampler suites."""
 
 import pytest
 from fewruns_optuna import Sampler
-from helpers import SELECTIONS, required_options
+from helpers import SEARCHES, SELECTIONS, required_options
+from marks import slow_except
+from optuna.distributions import FloatDistribution, IntDistribution
 from optuna.testing import pytest_samplers as suites
 
-import fewruns as fr
+Basic, Relative = suites.BasicSamplerTestCase, suites.RelativeSamplerTestCase
 
 
-@pytest.fixture(params=fr.methods())
-def method(request):
-    return request.param
+def samplers(methods, quick):
+    """A `sampler` fixture over methods. The suites test the adapter, which all methods share."""
+
+    @pytest.fixture(params=slow_except(methods, quick))
+    def sampler(self, request):
+        return lambda: Sampler(request.param, seed=0, **required_options(request.param))
+
+    return sampler
 
 
-class EveryMethod:
-    @pytest.fixture
-    def sampler(self, method):
-        class SkipsWhatCannotApply(Sampler):
-            def infer_relative_search_space(self, study, trial):
-                return self.or_skip(super().infer_relative_search_space, study, trial)
-
-            def sample_relative(self, study, trial, search_space):
-                return self.or_skip(super().sample_relative, study, trial, search_space)
-
-            def sample_independent(self, study, trial, name, distribution):
-                # With threads, this can be the first call to learn of the space.
-                return self.or_skip(super().sample_independent, study, trial, name, distribution)
-
-            def or_skip(self, call, *arguments):
-                try:
-                    return call(*arguments)
-                except fr.SpaceError as error:
-                    if method in SELECTIONS and "is continuous" in str(error):
-                        pytest.skip(
-                            f"{method} compares a finite list, and this space is continuous"
-                        )
-                    raise
-
-        return lambda: SkipsWhatCannotApply(method, seed=0, **required_options(method))
+class TestSearches(Basic, Relative, suites.SingleOnlySamplerTestCase):
+    sampler = samplers(SEARCHES, quick="surrogate")
 
 
-class TestBasic(EveryMethod, suites.BasicSamplerTestCase):
-    pass
+class TestMethodsForAList:
+    """The cases that have no continuous parameter, and reach the method."""
 
+    sampler = samplers(["auto", *SELECTIONS], quick="auto")
+    test_conditional_sample_independent = Basic.test_conditional_sample_independent
+    test_sample_relative_categorical = Relative.test_sample_relative_categorical
 
-class TestRelative(EveryMethod, suites.RelativeSamplerTestCase):
-    pass
+    @pytest.mark.parametrize(
+        "distribution",
+        [
+            FloatDistribution(-10, 10, step=0.5),
+            IntDistribution(1, 100, log=True),
+            IntDistribution(3, 9, step=2),
+        ],
+    )
+    def test_sample_relative(self, sampler, distribution):
+        Relative().test_sample_relative_numerical(sampler, distribution, IntDistribution(3, 10))
+        Relative().test_sample_relative_mixed(sampler, distribution)
 
-
-class TestSingleObjective(EveryMethod, suites.SingleOnlySamplerTestCase):
-    pass
+    def test_sample_single_distribution(self):
+        Basic().test_sample_single_distribution(lambda: Sampler("ocba-sb", seed=0))
