@@ -233,9 +233,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
 
-    best = fr.minimize(
-        simulate, SPACE, budget=args.budget, method=args.method, seed=args.seed, progress=True
-    )
+    best = fr.minimize(simulate, SPACE, budget=args.budget, method=args.method, seed=args.seed)
 
     print(f"\n{'setting':28}{'starting plan':>16}{'recommended':>16}")
     for name in SPACE:

@@ -15,6 +15,7 @@ import pytest
 
 import fewruns as fr
 from examples import hospital
+from fewruns.run.runners import processes
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs signals")
 search = partial(fr.minimize, space=[(0, 1)], method="es", seed=0)
@@ -166,6 +167,25 @@ def test_a_hung_run_is_killed_with_its_children(tmp_path, caplog):
     wait_until(lambda: all(has_ended(int(pid)) for pid in (tmp_path / "pids").read_text().split()))
 
 
+def test_a_timeout_needs_neither_psutil_nor_pgrep(monkeypatch):
+    monkeypatch.setitem(sys.modules, "psutil", None)
+    monkeypatch.setenv("PATH", "")
+    best = each_once(lambda x: time.sleep(600) if x == 5 else x, timeout=0.5)
+    assert values(best) == [0, 1, 2, 3, 4, None]
+
+
+def test_no_wait_has_more_pipes_than_windows_takes(monkeypatch):
+    def wait(pipes, timeout):
+        sizes.append(len(pipes))
+        return multiprocessing.connection.wait(pipes, timeout)
+
+    sizes = []
+    assert processes.MOST_PIPES < 62
+    monkeypatch.setattr(processes, "MOST_PIPES", 2)
+    monkeypatch.setattr(processes, "wait_for_pipes", wait)
+    assert values(each_once(float, workers=3)) == list(range(6)) and max(sizes) == 2
+
+
 def test_a_hung_run_frees_an_executors_worker_and_a_queue_is_not_timed():
     hung = []
 
@@ -290,6 +310,29 @@ def test_dask_runs_the_hospital_and_outlives_a_killed_worker(tmp_path):
     assert [run["state"] for run in fr.load(path).history] == ["complete"] * 30
     for run in best.history[6:12]:
         assert run["value"] == hospital.simulate(run["x"], run["seed"])
+
+
+@posix
+@pytest.mark.slow
+def test_dask_blames_only_the_run_that_kills_a_worker_when_alone(tmp_path):
+    import dask
+    from distributed import Client, LocalCluster
+
+    def f(x):
+        is_first_try = not (tmp_path / str(x)).exists()
+        (tmp_path / str(x)).touch()
+        while is_first_try and (x != 0 or not all((tmp_path / it).exists() for it in "012")):
+            time.sleep(0.01)
+        return x or os._exit(1)
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, threads_per_worker=3, **local) as cluster,
+        Client(cluster) as client,
+    ):
+        best = fr.minimize(f, fr.Designs(range(3)), method="equal", budget=3, executor=client)
+    assert values(best) == [None, 1, 2]
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import codecs
+import errno
 import json
 import os
 import stat
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -18,6 +20,7 @@ from fewruns.base.errors import JournalError, OptionError
 FORMAT = "fewruns-journal"
 OPENING = b'{"format":"%s"' % FORMAT.encode()
 LOCK_POLL_SECONDS = 0.002
+NOT_SUPPORTED = (errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL, errno.ENOTTY)
 FLAGS = {"read": os.O_RDONLY, "write": os.O_RDWR, "create": os.O_RDWR | os.O_CREAT}
 
 
@@ -89,7 +92,7 @@ class JournalFile:
         with suppress(OSError):  # the new name must last too, but not every system syncs a folder
             folder = os.open(os.path.dirname(self.path), os.O_RDONLY)
             try:
-                os.fsync(folder)
+                _sync(folder)
             finally:
                 os.close(folder)
 
@@ -126,7 +129,7 @@ class JournalFile:
                 written = 0
                 while written < len(line):
                     written += os.write(file.fileno(), line[written:])
-                os.fsync(file.fileno())
+                _sync(file.fileno())
             except BaseException:
                 with suppress(OSError):
                     file.truncate(cursor.offset)
@@ -148,6 +151,21 @@ class JournalFile:
                 "never finished",
                 stacklevel=2,
             )
+
+
+def _sync(descriptor: int) -> None:
+    """On macOS `fsync` stops at the drive's cache, which a power cut empties."""
+    if sys.platform != "win32":
+        import fcntl
+
+        if (full_sync := getattr(fcntl, "F_FULLFSYNC", None)) is not None:
+            try:
+                fcntl.fcntl(descriptor, full_sync)
+                return
+            except OSError as error:
+                if error.errno not in NOT_SUPPORTED:  # as on a network drive
+                    raise
+    os.fsync(descriptor)
 
 
 def _is_torn(unterminated: bytes) -> bool:

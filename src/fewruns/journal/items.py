@@ -14,6 +14,9 @@ from typing import Any
 import numpy as np
 
 LONGEST_LABEL = 200
+ROUNDING = 1e-14  # the relative difference that another NumPy or processor can make to a float
+NUMPY_SCALAR = re.compile(r"\bnp\.(?:\w+\(([^()]*)\)|(True|False)_)")  # as NumPy 2 prints one
+DECIMAL = re.compile(r"(?<![\w.])(\d+\.\d+(?:e[-+]\d+)?|\d+e[-+]\d+)")
 
 
 def write_items(items: Sequence[Any]) -> list[Any]:
@@ -37,6 +40,32 @@ def read_items(entries: list[Any]) -> list[Any]:
         f"{item} #{position}" if labelled[position] and uses[item] > 1 else item
         for position, item in enumerate(items)
     ]
+
+
+def alike(first: Any, second: Any) -> bool:
+    """Whether two pieces of JSON are equal but for what an upgrade of NumPy can change."""
+    match first, second:
+        case float(), float():
+            return math.isclose(first, second, rel_tol=ROUNDING)
+        case list(), list():
+            return len(first) == len(second) and all(map(alike, first, second))
+        case {"dict": dict(one)}, {"dict": dict(other)}:  # whose keys are the user's
+            return one.keys() == other.keys() and all(alike(one[key], other[key]) for key in one)
+        case {"label": str(old)}, {"label": str(new)}:
+            return _labels_alike(old, new)
+        case dict(), dict():
+            return first.keys() == second.keys() and all(alike(first[k], second[k]) for k in first)
+    return first == second
+
+
+def _labels_alike(*labels: str) -> bool:
+    pieces = []
+    for text in labels:
+        whole = text.rpartition(",")[0] if len(text) >= LONGEST_LABEL and "," in text else text
+        split: list[Any] = DECIMAL.split(NUMPY_SCALAR.sub(r"\1\2", whole))
+        pieces.append([it for i, s in enumerate(split) for it in ([float(s)] if i % 2 else s)])
+    cut = [len(it) for it, text in zip(pieces, labels, strict=True) if len(text) >= LONGEST_LABEL]
+    return alike(*(it[: min(cut, default=None)] for it in pieces))
 
 
 def _write(item: Any) -> Any:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief
-from fewruns.journal.items import read_items, write_items
+from fewruns.journal.items import alike, read_items, write_items
 from fewruns.problem.axis import Axis
 from fewruns.problem.cube import read_cube
 from fewruns.problem.variables import Choice, Designs, Float, Int
@@ -18,7 +18,7 @@ class SpaceRecord:
     """A user's space, its JSON `description`, and the translation of its points."""
 
     def __init__(self, space: Any, description: dict[str, Any] | None = None) -> None:
-        """`description` is given for a space that was read from it, where labels are strings."""
+        """`description` is given for a space that a journal has described already."""
         self.space = space
         self._cube = cube = None if isinstance(space, Designs) else read_cube(space)
         if description is not None:
@@ -68,11 +68,15 @@ class SpaceRecord:
         return written | {name: c.read(written[name]) for name, c in self._choices.items()}
 
     def ordered_like(self, recorded: SpaceRecord) -> SpaceRecord:
-        """Equal dicts can differ in order, and the search depends on it."""
-        names = [variable["name"] for variable in recorded._variables()]
-        if not isinstance(self.space, Mapping) or list(self.space) == names:
-            return self
-        return SpaceRecord({name: self.space[name] for name in names})
+        """This space's objects, with the order and the ranges of a journal's that is alike.
+
+        Equal dicts can differ in order, and the search depends on it. A bound that moved by its
+        last bit would leave recorded points outside.
+        """
+        space = self.space if self._cube is None else recorded.space
+        if self._choices:
+            space = space | {name: self.space[name] for name in self._choices}
+        return SpaceRecord(space, recorded.description)
 
     def differences(self, recorded: SpaceRecord) -> Iterator[str]:
         """How this space differs from a journal's."""
@@ -92,8 +96,9 @@ class SpaceRecord:
                 elif "values" in variable and "values" in theirs[name]:
                     noun = f'"{name}" value'
                     yield from _unequal_entries(noun, theirs[name]["values"], variable["values"])
-                elif _variable(variable) != (old := recorded.space[name]):
-                    yield f'"{name}" is {old} in the journal, got {self.space[name]}'
+                elif not alike(variable, theirs[name]):
+                    old, new = recorded.space[name], self.space[name]
+                    yield f'"{name}" is {old} in the journal, got {new}'
 
     def _variables(self) -> list[dict[str, Any]]:
         return self.description.get("variables", [])
@@ -156,6 +161,6 @@ def _unequal_entries(noun: str, theirs: list[Any], ours: list[Any]) -> Iterator[
     if len(theirs) != len(ours):
         yield f"the journal has {len(theirs)} {noun}s, got {len(ours)}"
     for position, pair in enumerate(zip(theirs, ours, strict=False)):
-        if pair[0] != pair[1]:
+        if not alike(*pair):
             old, new = (json.dumps(entry)[:300] for entry in pair)
             yield f"{noun} {position} is {old} in the journal, got {new}"

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from collections import deque
 from statistics import median
 from typing import Any
@@ -22,9 +24,11 @@ class Progress:
         self._recent: deque[float] = deque(maxlen=RECENT_RUNS)
         self._failed = 0
         if show is not False:
-            from tqdm.auto import tqdm
+            with warnings.catch_warnings():  # without ipywidgets, a notebook gets a bar of text
+                warnings.filterwarnings("ignore", "IProgress not found")
+                from tqdm.auto import tqdm
 
-            hide = None if show is None else False
+            hide = None if show is None and not _in_notebook() else False  # None: unless a terminal
             told = optimizer.spent - len(optimizer.pending)  # before a resume
             bar = tqdm(
                 total=optimizer.budget,
@@ -50,3 +54,8 @@ class Progress:
     def close(self) -> None:
         if self._bar is not None:
             self._bar.close()
+
+
+def _in_notebook() -> bool:
+    ipython = sys.modules.get("IPython")
+    return ipython is not None and hasattr(ipython.get_ipython(), "kernel")

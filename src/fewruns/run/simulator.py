@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
 import pickle
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Literal
 
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
 from fewruns.problem.goal import FAILED, Outcome, read_outcome
+from fewruns.problem.variables import Choice, Designs
+from fewruns.run.objects.lending import Lender
+from fewruns.run.objects.parts import is_value
 
 Catch = type[BaseException] | tuple[type[BaseException], ...]
 Kind = Literal["returned", "caught", "raised", "lost", "given up"]
@@ -41,7 +46,10 @@ class Result:
 
 
 class Simulator:
-    """Calls `f` with or without the seed. It pickles if `f` does."""
+    """Calls `f` with or without the seed. It pickles if `f` does.
+
+    `items` are the designs or the choices of the space, which `f` may know by identity.
+    """
 
     def __init__(self, f: Callable[..., Any], catch: Catch, space: Any = None) -> None:
         if not callable(f):
@@ -50,24 +58,42 @@ class Simulator:
             parameter = inspect.signature(f).parameters.get("seed")
         except (TypeError, ValueError):  # some compiled functions have no signature
             parameter = None
-        self._f, self._caught = f, _exception_types(catch)
+        self.f, self._caught = f, _exception_types(catch)
+        self.items, self._lender = _items_of(space), Lender()
+        self._holds_objects = space is None or not all(map(is_value, self.items))
         self.takes_seed = parameter is not None
         self._by_position = parameter is not None and parameter.kind is parameter.POSITIONAL_ONLY
 
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"items": ()}  # a run needs only its own
+
     def run(self, x: Any, seed: int) -> Result:
+        """One run, which leaves `x` as it was."""
+        if not self._holds_objects:  # the quick way, for a dict or an array of numbers
+            return self.call(copy.copy(x), seed)
+        return self._lender.lend(x, partial(self.call, x, seed))
+
+    def call(self, x: Any, seed: int) -> Result:
         try:
             try:
-                returned = self._call(x, seed)
+                returned = self._call_f(x, seed)
             except self._caught as error:
                 return Result("caught", error=error)
             return Result("returned", read_outcome(returned))
         except BaseException as error:
             return Result("raised", error=error)
 
-    def _call(self, x: Any, seed: int) -> Any:
+    def _call_f(self, x: Any, seed: int) -> Any:
         if not self.takes_seed:
-            return self._f(x)
-        return self._f(x, seed) if self._by_position else self._f(x, seed=seed)
+            return self.f(x)
+        return self.f(x, seed) if self._by_position else self.f(x, seed=seed)
+
+
+def _items_of(space: Any) -> tuple[Any, ...]:
+    if isinstance(space, Designs):
+        return space.items
+    variables = space.values() if isinstance(space, Mapping) else ()
+    return tuple(item for it in variables if isinstance(it, Choice) for item in it.values)
 
 
 def _exception_types(catch: Any) -> tuple[type[BaseException], ...]:

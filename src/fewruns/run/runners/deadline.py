@@ -15,7 +15,7 @@ def run_within(timeout: float, simulator: Simulator, x: Any, seed: int) -> Resul
     results: list[Result] = []
     context = contextvars.copy_context()
     thread = threading.Thread(
-        target=lambda: results.append(context.run(simulator.run, x, seed)), daemon=True
+        target=lambda: results.append(context.run(simulator.call, x, seed)), daemon=True
     )
     thread.start()
     thread.join(min(timeout, threading.TIMEOUT_MAX))

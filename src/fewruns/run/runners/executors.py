@@ -6,16 +6,16 @@ import logging
 import math
 import os
 import time
+from collections import deque
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from fewruns.base.checks import brief
 from fewruns.base.errors import OptionError
-from fewruns.run.runners.deadline import run_within
+from fewruns.run.runners.jobs import Jobs
 from fewruns.run.runners.runner import LONGEST_WAIT, Runner
 from fewruns.run.simulator import Result, Simulator
 from fewruns.study.trial import Trial
@@ -38,30 +38,32 @@ class OnExecutor:
             executor = executor.get_executor(pure=False)
         self._simulator, self._executor, self._timeout = simulator, executor, timeout
         self._size = size or getattr(executor, "_max_workers", None) or os.cpu_count() or 1
-        self._dask: Any = None if size else getattr(executor, "_client", None)
+        self._jobs = Jobs(simulator, executor, timeout)
+        self._dask: Any = getattr(executor, "_client", None)
+        self._follows_cluster = size is None
+        self._shares_workers = False  # whether a Dask worker has had several threads
+        self._suspects: deque[Trial] = deque()  # were on a Dask worker as it died
+        self._alone: Trial | None = None  # the suspect that has the executor to itself
         self._counted_at = -math.inf
         self._trials: dict[Future[Result], Trial] = {}
         self._ended: SimpleQueue[Future[Result]] = SimpleQueue()
         self._spare: Runner | None = None  # takes over from a broken pool
 
     def running(self) -> int:
-        return len(self._trials) + (self._spare.running() if self._spare else 0)
+        spare = self._spare.running() if self._spare else 0
+        return len(self._trials) + len(self._suspects) + spare
 
     def capacity(self) -> int:
         if hasattr(self._dask, "nthreads") and time.monotonic() > self._counted_at + LONGEST_WAIT:
-            # A cluster's workers come and go. With none yet, one trial waits for the first.
-            self._size = max(sum(self._dask.nthreads().values()), 1)
-            self._counted_at = time.monotonic()
-        return self._size
+            self._count_threads()
+        return self.running() if self._suspects or self._alone else self._size
 
     def start(self, trial: Trial) -> None:
         if self._spare is not None:
             self._spare.start(trial)
             return
-        # One opaque callable, since Dask looks inside arguments for its own keys and tasks.
-        job = partial(_run, self._simulator, trial.x, trial.seed, self._timeout, trial.id)
         try:
-            future = self._executor.submit(job)
+            future = self._executor.submit(self._jobs.make(trial))
         except BrokenProcessPool:
             self._replace_pool().start(trial)
             return
@@ -74,10 +76,20 @@ class OnExecutor:
                 return self._spare.finished(wait)
             future, trial = self._trials.popitem()  # a broken pool may never settle them all
             return trial, self._result(future)
-        with suppress(Empty):
+        if self._suspects and not self._trials:
+            self._alone = self._suspects.popleft()
+            self.start(self._alone)
+        try:
             future = self._ended.get(wait, LONGEST_WAIT)
-            return self._trials.pop(future), self._result(future)
-        return None
+        except Empty:
+            return None
+        trial, result = self._trials.pop(future), self._result(future)
+        if trial is self._alone:
+            self._alone = None
+        elif _killed_a_worker(result.error) and self._shares_workers:
+            self._suspects.append(trial)  # Dask blames every run that was on the worker
+            return None
+        return trial, result
 
     def close(self) -> None:
         if self._spare is not None:
@@ -96,8 +108,15 @@ class OnExecutor:
             return Result("lost", error=error)
         except Exception as error:
             # Dask has already tried such a run on several workers.
-            kills_workers = type(error).__name__ == "KilledWorker"
-            return Result("given up" if kills_workers else "raised", error=error)
+            return Result("given up" if _killed_a_worker(error) else "raised", error=error)
+
+    def _count_threads(self) -> None:
+        """A cluster's workers come and go. With none yet, one trial waits for the first."""
+        threads = self._dask.nthreads().values()
+        self._shares_workers |= max(threads, default=1) > 1
+        if self._follows_cluster:
+            self._size = max(sum(threads), 1)
+        self._counted_at = time.monotonic()
 
     def _replace_pool(self) -> Runner:
         from fewruns.run.runners.processes import Processes
@@ -112,6 +131,5 @@ class OnExecutor:
         return self._spare
 
 
-def _run(simulator: Simulator, x: Any, seed: int, timeout: float | None, trial_id: int) -> Result:
-    """`trial_id` keeps an executor that merges equal calls from merging two trials."""
-    return simulator.run(x, seed) if timeout is None else run_within(timeout, simulator, x, seed)
+def _killed_a_worker(error: BaseException | None) -> bool:
+    return type(error).__name__ == "KilledWorker"

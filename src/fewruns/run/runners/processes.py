@@ -8,42 +8,52 @@ from __future__ import annotations
 
 import math
 import os
+import pickle
 import time
-from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from multiprocessing.connection import wait as wait_for_pipes
 from typing import Any
 
-import cloudpickle  # type: ignore[import-untyped]
 from loky import cpu_count
 from loky.backend import get_context
 
-from fewruns.base.errors import FewrunsError, OptionError
+from fewruns.base.errors import FewrunsError
 from fewruns.run.process_tree import kill_tree
 from fewruns.run.runners.runner import LONGEST_WAIT
 from fewruns.run.runners.worker import STARTED, STOP, serve
 from fewruns.run.simulator import Result, Simulator
+from fewruns.run.transfer.briefing import Briefer, Prepare
+from fewruns.run.transfer.logs import Logged
+from fewruns.run.transfer.survey import Survey
 from fewruns.study.trial import Trial
 
 FAILED_STARTS_TO_GIVE_UP = 3
 SECONDS_TO_EXIT = 2.0
+MOST_PIPES = 60  # in one wait: Windows takes 64 handles before Python 3.13, and Python needs some
+POLL_SECONDS = 0.01
+MOST_MESSAGES = 1000  # from one worker in a row, so that a run that logs without end can time out
 THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class _Worker:
-    def __init__(self, environment: dict[str, str]) -> None:
+    def __init__(self, environment: dict[str, str], surveys: bool) -> None:
         context = get_context("loky")
         self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=serve, args=(far_end,), env=environment)
+        self.process = context.Process(target=serve, args=(far_end, surveys), env=environment)
         with far_end:
             self.process.start()
         self.trial: Trial | None = None
         self.deadline = math.inf
         self.has_run = False
+        self.survey: Survey | None = None
 
     def send(self, message: bytes) -> None:
         with suppress(OSError):  # a death shows when the answer is read
             self.pipe.send_bytes(message)
+
+    def brief(self, briefing: bytes, is_first: bool) -> None:
+        self.send(briefing)
+        self.send(pickle.dumps(is_first))
 
     def kill(self) -> None:
         kill_tree(self.process.pid, self.process.is_alive())
@@ -59,9 +69,10 @@ class Processes:
         simulator: Simulator,
         size: int,
         timeout: float | None,
-        prepare: Callable[[], object] | None = None,
+        prepare: Prepare = None,
     ) -> None:
-        self._setup = _pickled("f", (simulator, prepare))
+        self._briefer = Briefer(simulator, prepare)
+        self._briefing: bytes | None = None  # written once the first workers have surveyed
         self._size, self._timeout = size, timeout or math.inf
         # Each worker's BLAS would start a thread for every core.
         threads = dict.fromkeys(THREAD_LIMITS, str(max(cpu_count() // size, 1)))
@@ -76,20 +87,25 @@ class Processes:
         return self._size
 
     def start(self, trial: Trial) -> None:
-        message = _pickled("x", (trial.x, trial.seed))
         worker = next((worker for worker in self._workers if worker.trial is None), None)
         if worker is None:
-            self._workers.append(worker := _Worker(self._environment))
-            worker.send(self._setup)
+            worker = _Worker(self._environment, surveys=self._briefing is None)
+            self._workers.append(worker)
+            worker.send(pickle.dumps(self._briefer.greeting()))
+            if self._briefing is not None:
+                worker.brief(self._briefing, is_first=False)
         self._workers.sort(key=lambda other: other is worker)
         worker.trial, worker.deadline = trial, math.inf
-        worker.send(message)
+        if self._briefing is not None:
+            worker.send(self._briefer.order(trial.x, trial.seed))
 
     def finished(self, wait: bool) -> tuple[Trial, Result] | None:
+        if self._briefing is None:
+            self._brief_when_surveyed()
         busy = self._busy()
         soonest = min((worker.deadline for worker in busy), default=0.0) - time.monotonic()
         patience = max(min(soonest, LONGEST_WAIT), 0) if wait else 0
-        ready = wait_for_pipes([worker.pipe for worker in busy], patience) if busy else []
+        ready = _ready([worker.pipe for worker in busy], patience)
         for worker in busy:
             # A child of `f` can hold a dead worker's pipe open.
             due = worker.deadline <= time.monotonic() or not worker.process.is_alive()
@@ -108,20 +124,49 @@ class Processes:
                 worker.send(STOP)
             deadline = time.monotonic() + SECONDS_TO_EXIT
             for worker in idle:
+                with suppress(EOFError, OSError):
+                    while (left := deadline - time.monotonic()) > 0 and worker.pipe.poll(left):
+                        self._receive(worker)
                 worker.process.join(max(deadline - time.monotonic(), 0.001))
 
     def _busy(self) -> list[_Worker]:
         return [worker for worker in self._workers if worker.trial is not None]
 
+    def _brief_when_surveyed(self) -> None:
+        surveyors = [worker for worker in self._workers if worker.survey is not None]
+        if not surveyors or len(surveyors) < min(len(self._workers), 2):
+            return
+        surveys = [worker.survey for worker in surveyors[:2] if worker.survey is not None]
+        self._briefing = pickle.dumps(self._briefer.write(surveys))
+        for worker in sorted(self._workers, key=lambda worker: worker.survey is None):
+            assert worker.trial is not None
+            worker.survey = None
+            worker.brief(self._briefing, is_first=worker is surveyors[0])
+            worker.send(self._briefer.order(worker.trial.x, worker.trial.seed))
+
+    def _receive(self, worker: _Worker) -> Result | None:
+        match message := worker.pipe.recv():
+            case Result():
+                return message
+            case Logged():
+                message.handle()
+            case Survey() if self._briefing is None:
+                worker.survey = message
+            case dict():
+                self._briefer.take_over(message)
+            case str() if message == STARTED:
+                worker.deadline, worker.has_run = time.monotonic() + self._timeout, True
+                self._failed_starts = 0
+        return None
+
     def _result(self, worker: _Worker) -> Result | None:
         alive = worker.process.is_alive()  # before reading, so that a last answer is not missed
         try:
-            while worker.pipe.poll():
-                message = worker.pipe.recv()
-                if message != STARTED:
-                    return message
-                worker.deadline, worker.has_run = time.monotonic() + self._timeout, True
-                self._failed_starts = 0
+            for _ in range(MOST_MESSAGES):
+                if not worker.pipe.poll():
+                    break
+                if result := self._receive(worker):
+                    return result
         except (EOFError, OSError):
             alive = False
         if alive and time.monotonic() < worker.deadline:
@@ -142,11 +187,14 @@ class Processes:
         return Result("lost", error=ChildProcessError(f"its worker died ({how})"))
 
 
-def _pickled(name: str, value: Any) -> bytes:
-    try:
-        return cloudpickle.dumps(value)
-    except Exception as error:
-        raise OptionError(
-            f"{name} cannot be sent to a worker process ({error}); "
-            "remove what cannot be pickled, or pass executor=ThreadPoolExecutor(n)"
-        ) from error
+def _ready(pipes: list[Any], patience: float) -> list[Any]:
+    """The pipes that have a message, once there is one or `patience` seconds have passed."""
+    groups = [pipes[i : i + MOST_PIPES] for i in range(0, len(pipes), MOST_PIPES)]
+    if len(groups) < 2:
+        return wait_for_pipes(pipes, patience) if pipes else []
+    deadline = time.monotonic() + patience
+    while True:
+        ready = [pipe for group in groups for pipe in wait_for_pipes(group, 0)]
+        if ready or time.monotonic() >= deadline:
+            return ready
+        time.sleep(POLL_SECONDS)

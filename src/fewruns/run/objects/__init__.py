@@ -1,0 +1,1 @@
+"""The user's own Python objects: what they hold, which of them `f` reaches, and lending them."""
