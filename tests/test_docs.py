@@ -64,8 +64,8 @@ def test_docstring_examples(function):
     [
         ("ask_tell", "confirmed by"),
         ("choose_designs", "subset"),
-        ("nevergrad_minimize", "'median'"),
-        ("optuna_study", "luckiest trial"),
+        pytest.param("nevergrad_minimize", "'median'", marks=pytest.mark.slow),
+        pytest.param("optuna_study", "luckiest trial", marks=pytest.mark.slow),
     ],
 )
 def test_short_examples(name, shown, capsys, monkeypatch):
@@ -79,6 +79,7 @@ def test_the_hospital_is_noisy_and_repeatable():
     assert costs[0] == costs[1] != costs[2] and len(hospital.SPACE) == 29
 
 
+@pytest.mark.slow
 def test_the_hospital_example_beats_its_starting_plan(capsys, monkeypatch):
     monkeypatch.setattr(sys, "argv", ["hospital.py"])
     hospital.main()

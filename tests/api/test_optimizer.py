@@ -126,8 +126,10 @@ def test_print_is_a_few_readable_lines():
 @pytest.mark.parametrize("method", ["ocba-sb", "es", "taguchi-eda", "partition"])
 def test_a_trial_keeps_about_a_kilobyte(method):
     space = fr.Designs(range(10)) if method in SELECTIONS else [(-5, 5)] * 10
-    opt = fr.create(method, space, budget=None, seed=0)
-    drive(opt, lambda trial: noise(trial.seed), steps=300)
+    # The first search does the lazy imports, some of which wait for a late phase.
+    for steps in (1300, 300):
+        opt = fr.create(method, space, budget=None, seed=0)
+        drive(opt, lambda trial: noise(trial.seed), steps=steps)
     tracemalloc.start()
     for _ in range(1000):
         drive(opt, lambda trial: noise(trial.seed), steps=1)

@@ -1,11 +1,19 @@
-"""Every registered method, each with a problem that it can search."""
+"""Every registered method, each with a problem that it can search.
 
+A test that takes `case` runs for each of them. Most of those runs are marked slow, unless the test
+is marked `basic`. A test marked `bookkeeping` runs with only one allocation rule of each kind.
+"""
+
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import pytest
-from helpers import GUARANTEED, PAPERS, SEARCHES, SELECTIONS, noise, required_options
+from helpers import GUARANTEED, PAPERS, SEARCHES, SELECTIONS, drive, noise, required_options
 
 import fewruns as fr
+from fewruns.allocation.rules import ONE_BEST, RULES, STUDENT
 
 FEW_LEVELS = {"a": fr.Int(0, 5), "b": fr.Choice(["x", "y"]), "fixed": fr.Float(2.5, 2.5)}
 MIXED = {
@@ -15,6 +23,11 @@ MIXED = {
     "s": fr.Float(0.1, 1.0, step=0.1),
     "fixed": fr.Float(2.5, 2.5),
 }
+
+
+class Finished(NamedTuple):
+    opt: fr.Optimizer
+    trials: list
 
 
 @dataclass
@@ -48,7 +61,20 @@ class Case:
         return (x["a"] - 1) ** 2 + (x.get("b") == "x")
 
     def noisy(self, trial):
+        if self.options.get("crn"):
+            return self.truth(trial.x) + self.deviation(trial.x) * noise(trial.seed)
         return self.truth(trial.x) + 0.1 * noise([trial.seed, trial.id % 2**31])
+
+    @staticmethod
+    def deviation(x):
+        """Of shared noise. It varies a little, or points on one seed would tie exactly."""
+        return 0.1 + 0.02 * math.sin(sum(value for name, value in x.items() if name != "b"))
+
+    @cached_property
+    def plain(self):
+        """The undisturbed search, which many tests compare theirs with. They must not change it."""
+        opt = self.create()
+        return Finished(opt, drive(opt, self.noisy))
 
     def assert_good(self, best):
         """Better than nearly half of the space, which the starting point (2.25 up) is not."""
@@ -83,6 +109,29 @@ CASES["ga-steady"] = Case("ga", {"replacement": "steady-state", "population": 12
 CASES |= {f"{name}-paper": Case(name, {"paper": True}) for name in PAPERS}
 
 
-@pytest.fixture(params=CASES, scope="session")
-def case(request):
-    return CASES[request.param]
+# `Subset` calls all of these rules as it calls "ocba-sb" or "ocba-ll", which stand for them.
+OTHER_RULES = {*RULES, *ONE_BEST, *STUDENT} - {"ocba-sb", "ocba-ll"}
+# These cheap cases run every test in a plain run.
+QUICK = {"es", "ga", "partition", "taguchi-eda", "ocba-sb", "ocba-ll", "kn++", "ocba-sb-crn"}
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "basic: a plain run tries it with every method")
+    config.addinivalue_line("markers", "bookkeeping: no allocation rule can affect it")
+
+
+def pytest_generate_tests(metafunc):
+    if "case" not in metafunc.fixturenames:
+        return
+    marks = {mark.name for mark in metafunc.definition.iter_markers()}
+    quick, left_out = QUICK, {"auto"}  # on this space it picks "surrogate"
+    if "basic" in marks:
+        quick, left_out = set(CASES), set()
+    if "bookkeeping" in marks:
+        left_out |= OTHER_RULES
+    cases = [
+        pytest.param(case, id=name, marks=() if name in quick else pytest.mark.slow)
+        for name, case in CASES.items()
+        if name not in left_out
+    ]
+    metafunc.parametrize("case", cases)

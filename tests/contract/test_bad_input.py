@@ -37,6 +37,8 @@ import fewruns as fr
         (fr.Designs([]), "empty|Designs"),
     ],
 )
+@pytest.mark.basic
+@pytest.mark.bookkeeping
 def test_bad_spaces(case, space, cause):
     with pytest.raises(fr.SpaceError, match=cause):
         fr.create(case.method, space, budget=100, **case.options)
@@ -56,16 +58,18 @@ def test_bad_spaces(case, space, cause):
         ({"confrim": 5}, fr.OptionError, "'confrim'.*did you mean 'confirm'"),
     ],
 )
+@pytest.mark.basic
+@pytest.mark.bookkeeping
 def test_bad_arguments(case, arguments, error, cause):
     with pytest.raises(error, match=cause) as caught:
         case.create(**arguments)
     assert isinstance(caught.value, fr.FewrunsError) and isinstance(caught.value, ValueError)
 
 
+@pytest.mark.bookkeeping
 def test_bad_calls_change_nothing(case):
-    opt, untouched = case.create(), case.create()
+    opt = case.create()
     told = drive(opt, case.noisy, steps=20)[-1]
-    drive(untouched, case.noisy, steps=20)
     trial = opt.ask()
     stranger = fr.Trial(trial.id, trial.x, trial.seed ^ 1)
     outside = trial.x | {"a": 6}
@@ -109,8 +113,7 @@ def test_bad_calls_change_nothing(case):
             mistake()
     opt.tell(trial, case.noisy(trial))
     drive(opt, case.noisy)
-    drive(untouched, case.noisy)
-    assert opt.history == untouched.history
+    assert opt.history == case.plain.opt.history
 
 
 BOX, LIST = [(0, 1)] * 2, fr.Designs(range(5))

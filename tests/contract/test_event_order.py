@@ -93,6 +93,7 @@ class Mirror:
 
 @settings(max_examples=15)
 @given(events=EVENTS, budget=st.integers(20, 130), confirm=st.sampled_from([None, 0, 1, 5]))
+@pytest.mark.bookkeeping
 def test_any_order_of_events(case, events, budget, confirm):
     mirror = Mirror(case, budget=budget, confirm=confirm, seed=budget)
     for action, n in events:
@@ -108,12 +109,11 @@ def test_any_order_of_events(case, events, budget, confirm):
 @pytest.mark.parametrize(
     "tag", [None, "text", [1, 2], {"repeats": 10**9, "row": -1, "design": 1.5, "confirm": 1}]
 )
+@pytest.mark.bookkeeping
 def test_trials_with_tags_from_another_version_still_teach(case, tag):
-    old, new = case.create(), case.create()
-    while not old.done:
-        trial = old.ask()
-        old.tell(trial, case.noisy(trial))
+    new = case.create()
+    for trial in case.plain.trials:
         new.restore(fr.Trial(trial.id, trial.x, trial.seed, tag))
         new.tell(trial.id, case.noisy(trial))
-    assert new.history == old.history
+    assert new.history == case.plain.opt.history
     case.assert_good(new.recommend())

@@ -10,6 +10,7 @@ from helpers import SELECTIONS, drive, noise
 import fewruns as fr
 
 
+@pytest.mark.basic
 def test_before_any_result(case):
     best = case.create().recommend()
     case.assert_allowed(best.x)
@@ -18,14 +19,26 @@ def test_before_any_result(case):
     assert "not been run" in str(best)
 
 
+@pytest.mark.basic
 def test_finds_a_good_point_on_exactly_the_budget(case):
-    opt = case.create()
-    trials = drive(opt, case.noisy)
+    opt, trials = case.plain
     assert [trial.id for trial in trials] == list(range(opt.spent))
     case.assert_spent(opt, 120)
     case.assert_good(opt.recommend())
 
 
+@pytest.mark.basic
+def test_different_points_share_noise_just_when_asked_to(case):
+    by_seed = {}
+    for trial in case.plain.trials:
+        luck = (case.noisy(trial) - case.truth(trial.x)) / case.deviation(trial.x)
+        by_seed.setdefault(trial.seed, {})[str(trial.x)] = luck
+    shared = [list(lucks.values()) for lucks in by_seed.values() if len(lucks) > 1]
+    assert bool(shared) == ("crn" in case.options)
+    assert all(np.ptp(lucks) < 1e-9 for lucks in shared)
+
+
+@pytest.mark.basic
 def test_every_ask_before_any_tell(case):
     opt = case.create()
     trials = [opt.ask() for _ in range(120)]
@@ -102,6 +115,7 @@ def test_the_optimum_is_on_the_border_of_a_region_that_fails(case, seed):
     assert opt.recommend().x["a"] <= 1
 
 
+@pytest.mark.basic
 def test_every_run_fails(case):
     opt = case.create()
     drive(opt, lambda trial: None)
@@ -132,10 +146,9 @@ def test_no_noise(case):
 @pytest.mark.parametrize(("scale", "offset"), [(1e-12, 0), (1e12, 0), (1, 1e9), (1, -1e9)])
 def test_the_size_of_the_values_does_not_matter(case, scale, offset):
     in_units = {k: v * scale for k, v in case.options.items() if k in ("delta", "stop_eoc")}
-    plain, scaled = case.create(), case.create(**in_units)
-    drive(plain, case.noisy)
+    scaled = case.create(**in_units)
     drive(scaled, lambda trial: offset + scale * case.noisy(trial))
-    expected, best = plain.recommend(), scaled.recommend()
+    expected, best = case.plain.opt.recommend(), scaled.recommend()
     if best.method == "surrogate":  # its iterative fits amplify rounding, so the runs differ
         case.assert_good(best)
         assert (best.mean - offset) / scale == pytest.approx(case.truth(best.x), abs=0.15)
@@ -146,9 +159,10 @@ def test_the_size_of_the_values_does_not_matter(case, scale, offset):
         assert best.stderr / scale == pytest.approx(expected.stderr, rel=1e-3)
 
 
+@pytest.mark.bookkeeping
 def test_maximising_mirrors_minimising(case):
-    low, high = case.create(), case.create(direction="maximize")
-    assert drive(low, case.noisy) == drive(high, lambda trial: -case.noisy(trial))
+    low, high = case.plain.opt, case.create(direction="maximize")
+    assert case.plain.trials == drive(high, lambda trial: -case.noisy(trial))
     down, up = low.recommend(), high.recommend()
     assert up.x == down.x and up.stderr == down.stderr
     assert [run["value"] for run in high.history] == [-run["value"] for run in low.history]
@@ -204,14 +218,14 @@ def test_extending_goes_on(case):
 
 
 def test_a_warm_start_is_free_and_used(case):
-    earlier, opt = case.create(), case.create()
-    drive(earlier, case.noisy)
+    earlier, opt = case.plain.opt, case.create()
     for run in earlier.history:
         opt.add(run["x"], run["value"])
     assert opt.spent == 0 and len(opt.history) == earlier.spent
     case.assert_good(opt.recommend())
 
 
+@pytest.mark.bookkeeping
 def test_a_cancelled_point_is_not_pressed_for_ever(case):
     """A caller with constraints cancels until it likes what it gets."""
     opt = case.create(confirm=0)
@@ -226,16 +240,16 @@ def test_a_cancelled_point_is_not_pressed_for_ever(case):
 
 
 def test_global_random_state_is_neither_read_nor_changed(case):
-    runs = []
-    for state in (1, 2):
-        random.seed(state)
-        np.random.seed(state)  # noqa: NPY002
-        runs.append(drive(case.create(), case.noisy))
-        assert random.random() == random.Random(state).random()
-        assert np.random.random() == np.random.RandomState(state).random()  # noqa: NPY002
-    assert runs[0] == runs[1] != drive(case.create(seed=1), case.noisy)
+    expected = case.plain.trials  # asked for under another global state
+    random.seed(1)
+    np.random.seed(1)  # noqa: NPY002
+    assert drive(case.create(), case.noisy) == expected
+    assert random.random() == random.Random(1).random()
+    assert np.random.random() == np.random.RandomState(1).random()  # noqa: NPY002
+    assert drive(case.create(seed=1), case.noisy, steps=5) != expected[:5]
 
 
+@pytest.mark.bookkeeping
 def test_changing_a_trial_in_place_changes_nothing(case):
     def vandal(trial):
         value = case.noisy(trial)
@@ -243,7 +257,6 @@ def test_changing_a_trial_in_place_changes_nothing(case):
         trial.tag.clear()
         return value
 
-    plain, opt = case.create(), case.create()
-    drive(plain, case.noisy)
+    opt = case.create()
     drive(opt, vandal)
-    assert opt.history == plain.history and opt.recommend() == plain.recommend()
+    assert opt.history == case.plain.opt.history and opt.recommend() == case.plain.opt.recommend()
