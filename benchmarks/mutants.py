@@ -33,7 +33,7 @@ TESTS = {
     "models/quadratic.py": [],
     "allocation/tournaments.py": ["strategies/test_ga.py"],
     "allocation/shares.py": ["strategies/test_partition.py"],
-    "allocation/*.py": ["allocation"],
+    "allocation/*.py": ["allocation/test_*.py"],
     "strategies/es/[mn]*.py": ["strategies/test_es*.py"],
     "strategies/ga/[cv]*.py": ["strategies/test_ga*.py"],
     "strategies/ga/gauge.py": ["strategies/test_ga*.py"],
@@ -102,9 +102,10 @@ def tests_by_module(tree: Path) -> dict[Path, list[Path]]:
     for pattern, others in TESTS.items():
         for module in sorted(source.glob(pattern)):
             own = module.relative_to(source).with_name(f"test_{module.name}")
-            files = [path for name in (str(own), *others) for path in sorted(tests.glob(name))]
+            # In reverse, test_es_mutation.py comes before the slower test_es.py.
+            files = [f for name in (str(own), *others) for f in sorted(tests.glob(name))[::-1]]
             if files:
-                found.setdefault(module, files)
+                found.setdefault(module, list(dict.fromkeys(files)))
     return found
 
 
