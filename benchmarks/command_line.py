@@ -1,4 +1,4 @@
-"""How long the `fewruns` command takes, beside a bare interpreter in the same run."""
+"""How long the `fewruns` command takes, beside a bare interpreter and pandas in the same run."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from benchmarks.report import publish, table
 
 FEWRUNS = Path(sysconfig.get_path("scripts"), "fewruns")
 ROWS, DESIGNS = 1_000_000, 200
+PANDAS = "import sys, pandas; pandas.read_csv(sys.argv[1]).groupby('layout').cost.mean()"
 
 
 def seconds(words: list[str | Path], times: int, status: int = 0) -> list[str]:
@@ -62,7 +63,9 @@ def main() -> None:
         ]:
             words = [FEWRUNS, "next", paths[name], "--design", "layout", "--value", "cost"]
             rows.append([label, *seconds(words, 3, status)])
-    publish("command-line.md", "speed", table(["command", "elapsed", "CPU"], rows))
+        peer = [sys.executable, "-c", PANDAS, paths["plain"]]
+        rows.append(["pandas, for only the means of the first table", *seconds(peer, 3)])
+    publish("tables.md", "speed", table(["command", "elapsed", "CPU"], rows))
 
 
 if __name__ == "__main__":

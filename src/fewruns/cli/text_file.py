@@ -48,12 +48,20 @@ class TextFile(NamedTuple):
 
 
 def read_text(path: Path, most_megabytes: int, encoding: str | None = None) -> TextFile:
+    return decode(read_bytes(path, most_megabytes), path, encoding)
+
+
+def read_bytes(path: Path, most_megabytes: int) -> bytes:
     limit, data = most_megabytes * 1_000_000, None
     if path.stat().st_size <= limit:
         with path.open("rb") as file:
             data = file.read(limit + 1)  # a pipe has no size
     if data is None or len(data) > limit:
         raise CommandError(f"{path} is larger than the limit of {most_megabytes} MB")
+    return data
+
+
+def decode(data: bytes, path: Path, encoding: str | None = None) -> TextFile:
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
             raise CommandError(f"{path} is {kind}; save it as plain text, such as CSV")

@@ -4,39 +4,47 @@ from __future__ import annotations
 
 import math
 from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fewruns.allocation.rules import ocba_sb
-from fewruns.base.arrays import IntArray
 from fewruns.cli.errors import CommandError
 from fewruns.cli.summary import summary
-from fewruns.cli.table.replications import read_replications
-from fewruns.cli.terminal import Reply, counted, printable
+from fewruns.cli.table.flags import check_flags
+from fewruns.cli.table.plan import dropped, plan_runs, untried, write_plan
+from fewruns.cli.table.ranking import ranking_text, verdict_text
+from fewruns.cli.table.replications import Replications, read_replications
+from fewruns.cli.terminal import Reply, note
+from fewruns.report.pairs import Gaps, Pairs
 from fewruns.report.standings import Standings, standings
 from fewruns.stats.correct_selection import probability_of_correct_selection
 from fewruns.study.recommendation import Recommendation
 
-FAILURES_TO_DROP = 3
-LEADERS_SHOWN = 20
-
 
 def execute(arguments: Namespace) -> Reply:
-    mark = {"point": ".", "comma": ",", None: None}[arguments.decimal]
-    names, designs, values = read_replications(
-        arguments.table, arguments.design, arguments.value, mark, arguments.encoding
-    )
-    table, m = standings(designs, values, len(names)), arguments.best
-    measured, sign = np.count_nonzero(table.counts), -1.0 if arguments.maximize else 1.0
-    if not measured:
-        raise CommandError(f"{arguments.table}: the column {arguments.value!r} holds no number")
+    check_flags(arguments)
+    try:
+        made = read_replications(arguments)
+    except MemoryError:
+        raise CommandError(f"{arguments.table} is too large for the memory at hand") from None
+    names, m, sign = made.designs.names, arguments.best, -1.0 if arguments.maximize else 1.0
+    plain = standings(made.designs.codes, made.values, len(names))
+    if not (measured := np.count_nonzero(plain.counts)):
+        raise CommandError(f"{arguments.table}: the column {made.headings[-1]!r} holds no number")
     if not 1 <= m <= measured:
         raise CommandError(f"--best must be from 1 to {measured}, the designs with a result")
+    pairs = made.seeds and Pairs(made.designs.codes, made.seeds.codes, made.values, plain)
+    if pairs and measured > 1 and not pairs.share_a_seed():
+        raise CommandError(f"no two designs share a value of {arguments.paired!r}; drop --paired")
+    table = pairs.standings if pairs else plain
 
-    order, plan = table.order(sign), _plan(table, sign, m, arguments.runs)
+    order, plan = table.order(sign), plan_runs(table, sign, m, arguments.runs)
+    gaps = pairs.gaps_to(order[0]) if pairs else None
     rows = [
         {"design": names[i], **_figures(table, i), "failed": int(table.failures[i])}
+        | (_gap(gaps, i) if gaps else {})
         for i in order.tolist()
     ]
     best = Recommendation(
@@ -44,44 +52,31 @@ def execute(arguments: Namespace) -> Reply:
         **_figures(table, order[0]),
         confirmed=False,
         subset=[names[i] for i in order[:m]],
-        pcs=_pcs(table, sign, m),
+        pcs=_pcs(table, pairs, sign, m),
         guaranteed=None,
-        dropped=[names[i] for i in np.flatnonzero(_dropped(table))],
+        dropped=[names[i] for i in np.flatnonzero(dropped(table))],
         method="ocba-sb",
         stop_reason=None,
         failed=int(table.failures.sum()),
     )
+    if arguments.csv:
+        write_plan(arguments, made, plan, order)
+        note(f"wrote {arguments.csv}")
+    if arguments.plot:
+        shifts = np.nan_to_num(table.means - plain.means)[made.designs.codes]
+        _write_plot(arguments.plot, best, made._replace(values=made.values + shifts))
+        note(f"wrote {arguments.plot}")
     runs = {names[i]: int(plan[i]) for i in order if plan[i]}
-    text = "\n\n".join([_ranking(rows, runs, m), _verdict(best, runs)])
+    text = f"{ranking_text(rows, runs, m)}\n\n{verdict_text(best, rows, runs, arguments.paired)}"
     return Reply(text, summary(best).fields | {"designs": rows, "next": runs})
 
 
-def _dropped(table: Standings) -> np.ndarray:
-    return (table.counts == 0) & (table.failures >= FAILURES_TO_DROP)
-
-
-def _untried(table: Standings) -> np.ndarray:
-    return (table.counts == 0) & ~_dropped(table)
-
-
-def _plan(table: Standings, sign: float, m: int, runs: int) -> IntArray:
-    """Each design's next runs: one if it has no result yet, and the rest as OCBA-SB spends them."""
-    plan = np.zeros_like(table.counts)
-    plan[np.flatnonzero(_untried(table))[:runs]] = 1
-    live = np.flatnonzero(table.counts)
-    made = (table.counts + table.failures)[live]
-    counts, costs, variances = made.copy(), sign * table.means[live], np.full(len(live), np.nan)
-    rng = np.random.default_rng(0)  # it only breaks ties, and one table gets one plan
-    for _ in range(runs - plan.sum()):
-        counts[ocba_sb(counts, costs, variances, m, rng) if m < len(live) else counts.argmin()] += 1
-    plan[live] = counts - made
-    return plan
-
-
-def _pcs(table: Standings, sign: float, m: int) -> float | None:
-    if _untried(table).any() or not table.dofs.any():
-        return None
+def _pcs(table: Standings, pairs: Pairs | None, sign: float, m: int) -> float | None:
     ranked = table.order(sign)[: np.count_nonzero(table.counts)]
+    if untried(table).any() or not table.dofs.any() or m == len(ranked):
+        return None
+    if pairs:
+        return pairs.chance_of_beating(ranked[:m], ranked[m:], sign)
     costs, stderrs = sign * table.means[ranked], table.stderrs[ranked]
     return probability_of_correct_selection(costs, stderrs, table.dofs[ranked], m)
 
@@ -96,52 +91,28 @@ def _figures(table: Standings, design: int) -> dict[str, Any]:
     }
 
 
-def _ranking(rows: list[dict[str, Any]], runs: dict[str, int], m: int) -> str:
-    """The leaders, and every design that is to be run."""
-    shown = [
-        row for i, row in enumerate(rows) if i < max(LEADERS_SHOWN, m + 1) or row["design"] in runs
+def _gap(gaps: Gaps, design: int) -> dict[str, Any]:
+    gap, margin = float(gaps.means[design]), float(gaps.margins[design])
+    return {
+        "gap": None if math.isnan(gap) else gap,
+        "gap_interval": None if math.isnan(margin) else (gap - margin, gap + margin),
+    }
+
+
+def _write_plot(path: Path, best: Recommendation, made: Replications) -> None:
+    try:
+        from fewruns import plot
+    except ImportError as error:
+        raise CommandError(str(error)) from None
+    from matplotlib import pyplot
+
+    history = [
+        {"x": made.designs.names[design], "value": value, "state": "complete"}
+        if math.isfinite(value)
+        else {"x": made.designs.names[design], "value": None, "state": "failed"}
+        for design, value in zip(made.designs.codes.tolist(), made.values.tolist(), strict=True)
     ]
-    spec = _number_format(shown)
-    lines = [["design", "runs", "mean", "95% interval", "next runs"]]
-    for rank, row in enumerate(shown):
-        lines.append(
-            [
-                printable(row["design"]) + " *" * (rank < m),
-                f"{row['n']}" + f" (+{row['failed']} without a value)" * bool(row["failed"]),
-                "" if row["mean"] is None else format(row["mean"], spec),
-                " to ".join(format(end, spec) for end in row["interval"] or ()),
-                str(runs.get(row["design"], "")),
-            ]
-        )
-    first, *widths = (max(map(len, column)) for column in zip(*lines, strict=True))
-    text = [
-        "  ".join([name.ljust(first), *map(str.rjust, rest, widths)]).rstrip()
-        for name, *rest in lines
-    ]
-    if hidden := len(rows) - len(shown):
-        text.append(f"and {counted(hidden, 'design')} further behind")
-    return "\n".join(text)
-
-
-def _number_format(rows: list[dict[str, Any]]) -> str:
-    """One format for all rows, with two digits of the narrowest interval's width."""
-    widths = [high - low for low, high in (row["interval"] or (0, 0) for row in rows) if high > low]
-    if not widths or not 1e-6 < min(widths) < 1e12:
-        return ".8g"
-    return f".{max(0, 1 - math.floor(math.log10(min(widths))))}f"
-
-
-def _verdict(best: Recommendation, runs: dict[str, int]) -> str:
-    chosen = len(best.subset or ())
-    claim = f"the {chosen} designs marked * are" if chosen > 1 else f"{printable(best.x)} is"
-    if best.pcs is None:
-        lack = "no design has two results" if best.stderr is None else "a design has no result"
-        verdict = f"So far {claim} the best. How sure that is cannot be said while {lack}."
-    else:
-        chance = "over 99.9%" if best.pcs > 0.999 else f"{best.pcs:.1%}"
-        verdict = f"The chance that {claim} the best is {chance}."
-    if total := sum(runs.values()):
-        verdict += (
-            f"\nMake the {counted(total, 'run')} of the last column, add them, and ask again."
-        )
-    return verdict
+    pyplot.switch_backend("agg")  # it needs no display
+    figure: Any = plot.designs(replace(best, history=history)).figure
+    figure.savefig(path, dpi=120)
+    pyplot.close(figure)

@@ -1,1 +1,1 @@
-"""Reading replications from a CSV file, as people and spreadsheets really save one."""
+"""Reading runs from a table, as people, simulators and spreadsheets really save one."""

@@ -5,24 +5,75 @@ from __future__ import annotations
 import argparse
 import re
 from pathlib import Path
+from typing import Any, NamedTuple
+
+from fewruns.cli.errors import USAGE, CommandError
 
 MOST_NEXT_RUNS = 100_000
 
 EXAMPLES = """\
-example:
-  fewruns next results.csv --design layout --value cost --runs 20"""
+examples:
+  fewruns next results.csv --design layout --value cost --runs 20
+  fewruns next results.csv --design beds --design nurses --value cost --paired seed
+  fewruns next results.xlsx --sheet March --wide --csv plan.csv"""
+
+
+class Condition(NamedTuple):
+    """One --where: the rows whose cell in `column` equals `value`, or the other rows."""
+
+    column: str
+    value: str
+    is_equal: bool
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("table", type=Path, metavar="CSV", help="the results so far, one run to a row")
-    add("--design", required=True, metavar="COLUMN", help="the column that names the design")
-    add("--value", required=True, metavar="COLUMN", help="the column with the result")
+    column: dict[str, Any] = {"metavar": "COLUMN"}
+    repeated: dict[str, Any] = {"action": "append", "default": []}
+    parser.add_argument("table", type=Path, metavar="TABLE", help="a CSV, text or .xlsx file")
+
+    add = parser.add_argument_group("what the columns hold").add_argument
+    add("--design", **column, **repeated, help="the design's name; repeat it for several columns")
+    add("--value", **column, help="the run's result")
+    add("--wide", action="store_true", help="each design has a column of results")
+    add("--paired", **column, help="the replication or seed that the designs share")
+
+    add = parser.add_argument_group("which rows are runs").add_argument
+    keep = "keep only these rows, or with != the others; it may be repeated"
+    add("--where", type=_condition, metavar="COLUMN=VALUE", **repeated, help=keep)
+    add("--last", **column, help="keep the last row of each run that this column numbers")
+    add("--every-row", action="store_true", help="keep summary rows and repeated run numbers")
+
+    add = parser.add_argument_group("the answer").add_argument
+    add("--maximize", action="store_true", help="higher values are better")
     add("--best", type=_count, default=1, metavar="M", help="designs to choose (default: 1)")
     add("--runs", type=_count, default=10, metavar="N", help="runs to plan (default: 10)")
-    add("--maximize", action="store_true", help="higher values are better")
+    add("--csv", type=Path, metavar="FILE", help="write the plan here, with a row for each run")
+    add("--plot", type=Path, metavar="FILE", help="draw the designs in this PNG file")
+
+    add = parser.add_argument_group("the file").add_argument
+    add("--sheet", metavar="NAME", help="the workbook's sheet, by name or number")
     add("--decimal", choices=["point", "comma"], help="the decimal mark, if it is in doubt")
     add("--encoding", metavar="NAME", help="the file's code page, such as cp1251")
+
+
+def check_flags(flags: argparse.Namespace) -> None:
+    """The rules between flags, which argparse cannot state."""
+    if flags.wide and flags.value is not None:
+        problem = "--wide takes no --value, as each design's column holds its results"
+    elif not flags.wide and (not flags.design or flags.value is None):
+        problem = "give --design and --value, or --wide if each design has a column of its own"
+    elif flags.plot and flags.plot.suffix.lower() != ".png":
+        problem = f"--plot takes a file whose name ends in .png, got {flags.plot}"
+    else:
+        return
+    raise CommandError(f"{problem}; see `fewruns next --help`", USAGE)
+
+
+def _condition(text: str) -> Condition:
+    match = re.fullmatch(r"(?s)(.+?)(!=|==?)(.*)", text)
+    if match is None:
+        raise argparse.ArgumentTypeError(f"must be COLUMN=VALUE or COLUMN!=VALUE, got {text!r}")
+    return Condition(match[1], match[3], match[2] != "!=")
 
 
 def _count(text: str) -> int:

@@ -2,162 +2,225 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import re
+import shlex
 import warnings
-from array import array
+from argparse import Namespace
 from contextlib import suppress
-from itertools import islice
-from pathlib import Path
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from fewruns.base.arrays import FloatArray, IntArray
+from fewruns.base.arrays import BoolArray, FloatArray
 from fewruns.base.checks import brief
 from fewruns.cli.errors import CommandError
-from fewruns.cli.table.header import Header, find_header, rows, tidy
-from fewruns.cli.table.values import read_values
-from fewruns.cli.text_file import read_text
+from fewruns.cli.table import labels, run_numbers, wide
+from fewruns.cli.table.columns import find_columns, locate_header
+from fewruns.cli.table.grid import Body
+from fewruns.cli.table.labels import Labels
+from fewruns.cli.table.notes import warn
+from fewruns.cli.table.overlooked import warn_of_overlooked
+from fewruns.cli.table.source import CODE_PAGE, read_source
+from fewruns.cli.table.summaries import Summaries, find_summaries
+from fewruns.cli.table.values import Values
 
-MOST_MEGABYTES, MOST_LINES, MOST_DESIGNS = 200, 5_000_000, 10_000
-
-_SUMMARY = re.compile(r"(?i)(grand )?(totals?|sum|mean|average|avg):?")
+MOST_DESIGNS, MOST_COLUMNS_TESTED, ROWS_SHOWN = 10_000, 100, 10
 
 
 class Replications(NamedTuple):
-    """Each run's design, as a position in `names`, and its value, which is NaN if it failed."""
+    """Each run's design, its value (NaN if it failed), and with --paired its replication.
 
-    names: list[str]
-    designs: IntArray
+    `settings` has each design's cells in the columns that name it. `headings` names those columns,
+    that of the replication, and that of the value.
+    """
+
+    designs: Labels
     values: FloatArray
+    seeds: Labels | None
+    settings: list[list[str]]
+    headings: list[str]
+    delimiter: str
 
 
-def read_replications(
-    path: Path, design: str, value: str, mark: str | None = None, encoding: str | None = None
-) -> Replications:
-    file = read_text(path, MOST_MEGABYTES, encoding)
-    text, guessed = file.readable().replace("\0", ""), file.has_unknown_code_page
-    code_page = "it is not UTF-8, and was read as Windows-1252; --encoding names another code page"
-    if text.count("\n") > MOST_LINES:
-        raise CommandError(f"{path} has more than the limit of {MOST_LINES:,} lines")
+def read_replications(flags: Namespace) -> Replications:
+    mark = {"point": ".", "comma": ",", None: None}[flags.decimal]
+    locate = partial(locate_header, flags)
+    source = read_source(flags.table, locate, flags.sheet, flags.encoding, mark)
     try:
-        header = find_header(text, [design, value])
+        runs = _Rows(Body(source.text, source.header), flags, mark).runs()
     except CommandError as error:
-        raise CommandError(f"{path}: {error}{f' ({code_page})' * guessed}") from None
-    if header.columns[0] == header.columns[1]:
-        raise CommandError(f"--design and --value both name the column {value!r}")
-    try:
-        names, designs, cells, lines = _read_rows(text, header)
-        values = read_values(cells, lines, header.delimiter, mark)
-    except CommandError as error:
-        raise CommandError(f"{path}: {error}") from None
-    if guessed and not all(map(str.isascii, names)):
-        _warn(f"{path}: {code_page}")
-    _warn_of_twins(names)
-    return Replications(names, np.array(designs, np.intp), values)
+        raise CommandError(f"{source.place}: {error}") from None
+    if source.has_unknown_code_page and not all(map(str.isascii, runs.designs.names)):
+        warn(f"{source.place}: {CODE_PAGE}")
+    for names in zip(*runs.settings, strict=True):
+        labels.warn_of_twins(list(dict.fromkeys(names)))
+    return runs
 
 
-def _read_rows(text: str, header: Header) -> tuple[list[str], array[int], list[str], array[int]]:
-    """The designs' names, and each run's design, value cell and line."""
-    # A strict reader notices an open quote, but would also refuse a space after a closed one.
-    padding = r" +$" if header.delimiter == " " else rf" +(?=[{header.delimiter}]|$)"
-    text = re.sub(f'(?m)"{padding}', '"', text)
-    reader = rows(islice(io.StringIO(text), header.line - 1, None), header.delimiter, strict=True)
-    (design_at, value_at), width = header.columns, len(header.cells)
-    names: dict[str, int] = {}
-    positions: dict[str, int] = {}  # by the cell as it is written
-    designs, cells, lines, line = array("q"), [], array("q"), header.line - 1
-    uneven = ""
-    try:
-        next(reader)
-        line = header.line - 1 + reader.line_num
-        for row in reader:
-            line = header.line - 1 + reader.line_num
-            if len(row) != width or row[design_at] not in positions or row[0][:1] == "#":
-                if _holds_no_run(row, header, line):
-                    continue
-                _check_row(row, header, line)
-                if not uneven and _may_be_shifted(row, header):
-                    uneven = f"line {line} has {len(row)} cells and the header {width}"
-                name = tidy(row[design_at])
-                positions[row[design_at]] = names.setdefault(name, len(names))
-                if len(names) > MOST_DESIGNS:
-                    raise CommandError(f"it has more than the limit of {MOST_DESIGNS:,} designs")
-            designs.append(positions[row[design_at]])
-            cells.append(row[value_at].strip())
-            lines.append(line)
-    except csv.Error as error:
-        raise CommandError(f"line {line + 1}: a quote is open or out of place ({error})") from None
-    if not names:
-        raise CommandError(f"there are no rows below the header on line {header.line}")
-    if uneven:
-        _warn(f"{uneven}; they are matched from the left")
+class _Rows:
+    """A table's rows, from which those that are no runs are dropped step by step."""
 
-    listed = list(names)
-    while _is_summary(listed, designs):
-        _warn(f"line {lines.pop()}: {listed.pop()!r} is taken for a summary, and left out")
-        del designs[-1], cells[-1]
-    return listed, designs, cells, lines
+    def __init__(self, body: Body, flags: Namespace, mark: str | None) -> None:
+        self._body, self._flags, self._mark = body, flags, mark
+        self._headings, self._sample = body.header.cells, body.sample()
+        self._columns = find_columns(flags, body.header, list(self._sample.values()))
+        self._grid = body.read(self._columns.needed())
+        self._parts: dict[int, Labels] = {}  # the columns that name the design
+        if flags.wide:
+            self._grid, designs = wide.stack(self._grid, self._columns.design, self._headings)
+            self._parts[wide.STACKED] = designs
+        self._is_nameless = np.zeros(len(self._grid.lines), bool)
+        for at in self._columns.design * (not flags.wide):
+            self._parts[at] = self._read_names(at)
 
+    def runs(self) -> Replications:
+        columns, flags = self._columns, self._flags
+        if columns.conditions or columns.last:
+            self._keep_wanted()
+        values = self._values()
+        sure, doubtful = self._summaries(values.numbers)
+        is_run = ~self._leave_out(sure)
+        self._point_out([row for row in doubtful if not self._is_nameless[row]])
+        self._refuse_first(self._is_nameless & is_run, "the design is empty; name it on every row")
+        values.check(is_run)
+        self._keep(is_run)
 
-def _holds_no_run(row: list[str], header: Header, line: int) -> bool:
-    """Whether the row is blank, a comment, or the header again, as when files are joined."""
-    cells = [tidy(cell).casefold() for cell in row]
-    if not any(cells):
-        return True
-    if cells[0].startswith("#"):
-        whole = len(row) >= len(header.cells)
-        has_value = whole and any(map(str.isdigit, cells[header.columns[1]]))
-        if cells[0][1:2] in ("", " ", "#"):
-            if has_value:
-                _warn(f"line {line} starts with #, so it is left out as a comment")
-            return True
-        if not whole:  # but "#3" on a whole row is a name
-            return True
-    return all(cells[i : i + 1] == [header.cells[i].casefold()] for i in header.columns)
+        for at in (*columns.paired, *columns.last):
+            is_empty = run_numbers.run_codes(self._grid.cells[at]) < 0
+            self._refuse_first(is_empty, f"{brief(self._headings[at])} is empty; number every run")
+        (designs, settings), numbers = self._designs(), values.numbers[is_run]
+        is_settled = flags.every_row or bool(columns.last)
+        if numbered := columns.paired or columns.run_numbers * (not is_settled):
+            run_numbers.check_repeats(self._body, self._grid, designs, numbered, bool(flags.paired))
+        self._warn_of_overlooked(designs, numbers)
 
-
-def _may_be_shifted(row: list[str], header: Header) -> bool:
-    """Whether a cell too few or too many could have moved others, and not just empty ones."""
-    if len(row) < len(header.cells):
-        return any(header.cells[len(row) :])
-    splits = header.delimiter == "," and any(header.cells[header.columns[1] + 1 :])
-    return len(row) > len(header.cells) and splits
-
-
-def _check_row(row: list[str], header: Header, line: int) -> None:
-    named = max(i for i, cell in enumerate(header.cells) if cell) + 1
-    spills = len(row) > len(header.cells) and any(map(str.strip, row[named:]))
-    if spills or len(row) <= max(header.columns):
-        hint = "; a comma inside a number or a name needs quotes around the cell"
-        raise CommandError(
-            f"line {line}: the header has {named} cells, but {brief(header.delimiter.join(row))} "
-            f"has {len(row)}{hint * (spills and header.delimiter == ',')}"
+        seeds = labels.read_labels(self._grid.cells[columns.paired[0]]) if columns.paired else None
+        headings = [self._headings[at] for at in columns.paired]
+        if flags.wide:
+            headings = ["design", *headings, "value"]
+        else:
+            headings = [*(self._headings[at] for at in columns.design), *headings]
+            headings.append(self._headings[columns.value])
+        return Replications(
+            designs, numbers, seeds, settings, headings, self._body.header.delimiter
         )
-    if not tidy(row[header.columns[0]]):
-        raise CommandError(f"line {line}: the design is empty; name it on every row")
 
+    def _read_names(self, at: int) -> Labels:
+        """A column that names the design, where an empty cell may stand for the one above it."""
+        names = labels.read_labels(self._grid.cells[at])
+        if "" not in names.names:
+            return names
+        if labels.is_merged(names):
+            heading = brief(self._headings[at])
+            warn(f"an empty cell under {heading} is read as the one above it, as for merged cells")
+        else:
+            self._is_nameless |= names.where([""])
+        return labels.filled_down(names)
 
-def _is_summary(names: list[str], designs: array[int]) -> bool:
-    """Whether the last row is one such as "Total", below designs that have repeats."""
-    last = len(names) - 1
-    is_named_so = bool(_SUMMARY.fullmatch(names[last])) and designs[-1] == last
-    return is_named_so and len(designs) > len(names) and designs.count(last) == 1
+    def _keep_wanted(self) -> None:
+        """Follow --where and --last. A total of the whole table must be found before they act."""
+        wanted, whole_table = self._meeting_conditions(), []
+        # The rows that are not wanted may well be in other units, or hold no numbers at all.
+        with suppress(CommandError), warnings.catch_warnings(action="ignore"):
+            whole_table = self._summaries(self._values().numbers).sure
+        wanted &= ~self._leave_out([row for row in whole_table if wanted[row]])
+        if not wanted.any():
+            raise CommandError("no run meets every --where")
+        self._keep(wanted)
+        for at in self._columns.last:
+            runs = run_numbers.run_codes(self._grid.cells[at])
+            self._keep(run_numbers.last_rows(self._designs()[0].codes, runs + 1) | (runs < 0))
 
+    def _meeting_conditions(self) -> BoolArray:
+        wanted = np.ones(len(self._grid.lines), bool)
+        for at, conditions in self._columns.conditions.items():
+            names = self._parts.get(at) or labels.read_labels(self._grid.cells[at])
+            is_met = labels.meeting(names, conditions)
+            if labels.is_merged(names) and not is_met[names.where([""])].any():
+                warn(
+                    f"--where drops the rows that are empty under {brief(self._headings[at])}; "
+                    "if those are merged cells, name that column with --design too"
+                )
+            wanted &= is_met
+        return wanted
 
-def _warn_of_twins(names: list[str]) -> None:
-    """Names such as "Fast" and "fast", or 2 and 2.0, are often one design typed in two ways."""
-    seen: dict[str | float, str] = {}
-    for name in names:
-        key: str | float = name.casefold()
-        with suppress(ValueError):
-            key = float(name)
-        if (twin := seen.setdefault(key, name)) != name:
-            _warn(f"{brief(twin)} and {brief(name)} count as different designs")
-            return
+    def _keep(self, kept: BoolArray) -> None:
+        if not kept.all():
+            self._grid, self._is_nameless = self._grid.take(kept), self._is_nameless[kept]
+            self._parts = {at: part.take(kept) for at, part in self._parts.items()}
 
+    def _refuse_first(self, is_wrong: BoolArray, cause: str) -> None:
+        if is_wrong.any():
+            raise CommandError(f"line {self._grid.lines[is_wrong.argmax()]}: {cause}")
 
-def _warn(message: str) -> None:
-    warnings.warn(message, stacklevel=2)
+    def _values(self) -> Values:
+        cells, delimiter = self._grid.cells[self._columns.value], self._body.header.delimiter
+        return Values(cells, self._grid.lines, delimiter, self._mark)
+
+    def _designs(self) -> tuple[Labels, list[list[str]]]:
+        """Each row's design, and each design's cells."""
+        parts = list(self._parts.values())
+        codes = labels.joined_codes([part.codes for part in parts])
+        if codes.max() >= MOST_DESIGNS:
+            raise CommandError(f"it has more than the limit of {MOST_DESIGNS:,} designs")
+        rows = np.zeros(codes.max() + 1, np.intp)
+        rows[codes] = np.arange(len(codes))
+        settings = [[part.names[part.codes[row]] for part in parts] for row in rows]
+        if len(parts) == 1:
+            return parts[0], settings
+        headings = [self._headings[at] for at in self._parts]
+        names = [", ".join(map("{}={}".format, headings, cells)) for cells in settings]
+        return Labels(names, codes), settings
+
+    def _summaries(self, values: FloatArray) -> Summaries:
+        if self._flags.every_row:
+            return Summaries([], [])
+        tags = dict.fromkeys(np.flatnonzero(self._is_nameless).tolist(), "")
+        for at in self._columns.counter:
+            tags |= run_numbers.unnumbered(self._grid.cells[at])
+        return find_summaries(self._designs()[0], values, tags, self._headings)
+
+    def _leave_out(self, rows: list[int]) -> BoolArray:
+        if rows:
+            fate = "taken for a summary, and left out; --every-row keeps such rows"
+            warn(f"{self._listed(rows)} {fate}")
+        return np.isin(np.arange(len(self._grid.lines)), rows)
+
+    def _point_out(self, rows: list[int]) -> None:
+        if rows:
+            at, cell = self._mark_of(rows[0])
+            warn(
+                f"{self._listed(rows)} counted as a run, but may be a summary; if so, delete it "
+                f"or pass --where {shlex.quote(f'{self._headings[at]}!={cell}')}"
+            )
+
+    def _mark_of(self, row: int) -> tuple[int, str]:
+        """The column and the cell that set a row apart: the run's number, or else the design."""
+        marks = [(at, self._grid.cells[at][row].strip()) for at in self._columns.counter]
+        marks = [mark for mark in marks if not run_numbers.is_numbered(mark[1])]
+        for at, names in self._parts.items():
+            is_lone = np.count_nonzero(names.codes == names.codes[row]) == 1
+            cell = self._grid.cells[at][row].strip() if at != wide.STACKED else ""
+            marks.insert(0 if is_lone and cell else len(marks), (at, cell))
+        return marks[0]
+
+    def _listed(self, rows: list[int]) -> str:
+        by_line = {int(self._grid.lines[row]): row for row in rows}
+        shown = [
+            f"line {line}: {brief(cell)}" if (cell := self._mark_of(row)[1]) else f"line {line}"
+            for line, row in list(by_line.items())[:ROWS_SHOWN]
+        ]
+        more = f" and {len(by_line) - ROWS_SHOWN:,} more" * (len(by_line) > ROWS_SHOWN)
+        return f"{', '.join(shown)}{more} {'is' if len(by_line) == 1 else 'are each'}"
+
+    def _warn_of_overlooked(self, designs: Labels, values: FloatArray) -> None:
+        lines, columns = self._grid.lines, self._columns
+        rows = np.flatnonzero(np.isin(lines, list(self._sample)) & (np.abs(values) < 1e100))
+        cells = [self._sample[line] for line in lines[rows].tolist()]
+        others = {
+            heading: [row[at] for row in cells]
+            for at, heading in enumerate(self._headings[:MOST_COLUMNS_TESTED])
+            if cells and heading and at not in (*columns.design, columns.value, *columns.paired)
+        }
+        seeds = [self._headings[at] for at in columns.run_numbers if not columns.paired]
+        warn_of_overlooked(others, seeds, designs.codes[rows], values[rows])

@@ -5,22 +5,12 @@ import pytest
 from scipy import stats
 
 import fewruns as fr
-from fewruns.cli.table import replications
+from fewruns.cli.table import source
 
 CLEAN = (
     "layout,cost\nCafé,1204.5\nCafé,1190.25\nWing,1150.75\nWing,-12.5\nOpen,987.125\nOpen,1311\n"
 )
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
-
-
-@pytest.fixture
-def advise(fewruns, tmp_path):
-    def run(content, *flags):
-        data = content if isinstance(content, bytes) else content.encode()
-        (tmp_path / "runs.csv").write_bytes(data)
-        return fewruns("next", "runs.csv", "--design", "layout", "--value", "cost", *flags)
-
-    return run
 
 
 def means(ended):
@@ -79,7 +69,7 @@ def test_runs_without_a_value_are_kept_out(advise):
     ("values", "pcs"),
     [
         ({"a": [1], "b": [2]}, None),
-        ({"a": [1, 2]}, 1),
+        ({"a": [1, 2]}, None),
         ({"a": [1, 1], "b": [2, 2]}, 1),
         ({"a": [1, 1], "b": [1, 1]}, 1),
         ({"a": [-1e308, -1e308], "b": [1e308, 1e308]}, 1),
@@ -112,6 +102,12 @@ def test_degenerate_tables(advise, values, pcs):
         CLEAN.replace("1204.5", '"1,204.5"').replace("-12.5", "(12.5)"),
         CLEAN.replace("1204.5", "1.2045D+03"),
         GERMAN.replace("\n", " €\n").replace("cost €", "cost"),
+        CLEAN.replace("1204.5", "１２０４．５"),
+        f"```csv\n{CLEAN}```\n",
+        *(CLEAN.replace("cost\n", f"cost\n{units}\n") for units in (",EUR", "-,[€]", "name,m/s")),
+        "".join(f"| {line.replace(',', ' | ')} |\n" for line in CLEAN.split()).replace(
+            "cost |\n", "cost |\n|:---|---:|\n"
+        ),
         CLEAN + "Total,5831.125\nAverage,971.85\n",
     ],
 )
@@ -131,6 +127,10 @@ def test_files_as_people_save_them(advise, content):
         ("layout,cost\na,1\nb\n", "line 3"),
         ("layout,cost\na,1\n,2\n", "line 3: the design is empty"),
         ("title\n\nlayout,cost\na,1\n\nb,crashed\n", "line 6: 'crashed' is not a number"),
+        ("layout,cost\na,crashed\nb,1\nb,2\n", "line 2: 'crashed' is not a number"),
+        ("layout,cost\na,1\na,2\n,4\nb,7\nb,9\n", "line 4: the design is empty"),
+        ('layout,cost\n"a",1,5\n"b",2,5\n', "needs quotes"),
+        ('layout,cost,note\na,1,"two\nlines"\nb,oops,\n', "line 4: 'oops'"),
         ("layout,cost\na,1_0\n", "not a number"),
         ("layout,cost\na,2024-101\n", "not a number"),
         ("layout;cost\na;1,5\nb;2.5\n", "line 3: '2.5' is not a number with a decimal comma"),
@@ -154,7 +154,12 @@ def test_what_cannot_be_read_is_refused_with_its_cause(advise, content, cause):
     [
         (CLEAN.encode("cp1252"), "Windows-1252"),
         (CLEAN + "wing,5\n", "'Wing' and 'wing' count as different designs"),
-        (CLEAN + "Total,5\n", "line 8: 'Total' is taken for a summary"),
+        (
+            CLEAN + "Wing.,5\nＷｉｎｇ,6\nW ing,7\n",
+            "'Wing', 'Wing.', 'Ｗｉｎｇ' and 'W ing' count as",
+        ),
+        (CLEAN + "Total,5831\n", "line 8: 'Total' is taken for a summary"),
+        (CLEAN + "Total,5\n", "line 8: 'Total' is counted as a run, but may be a summary"),
         (CLEAN + "# Wing,5\n", "line 8 starts with #"),
         ("layout;cost\na;1.234\nb;2.345\n", "is read as 1.234"),
         ("layout,cost,note\na,1\n", "line 2 has 2 cells and the header 3"),
@@ -180,6 +185,16 @@ def test_flags_settle_a_doubt(advise):
         (["--best", 0], "from 1 to 3"),
         (["--runs", 10**9], "100,000"),
         (["--value", "layout"], "--value is given twice"),
+        (["--design", "cost"], "both name"),
+        (["--paired", "layout"], "which is the design or the value"),
+        (["--last", "run"], "no column is named 'run'"),
+        (["--where", "layout"], "COLUMN=VALUE"),
+        (["--where", "layout=Loft"], "no row has layout='Loft'; found 'Café', 'Wing', 'Open'"),
+        (["--where", "layout=Wing", "--where", "cost=1311"], "no run meets"),
+        (["--wide"], "--wide takes no --value"),
+        (["--sheet", "March"], "is for an .xlsx workbook"),
+        (["--plot", "designs.pdf"], ".png"),
+        (["--csv", "runs.csv"], "itself"),
         (["--encoding", "klingon"], "unknown encoding"),
     ],
 )
@@ -189,7 +204,49 @@ def test_bad_flags(advise, flags, cause):
 
 def test_limits(advise, fewruns):
     with open("huge.csv", "wb") as file:
-        file.truncate(replications.MOST_MEGABYTES * 10**6 + 1)
+        file.truncate(source.MOST_MEGABYTES * 10**6 + 1)
     assert "200 MB" in fewruns("next", "huge.csv", "--design", "a", "--value", "b").refusal()
     assert "5,000,000 lines" in advise("\n" * 5_000_001).refusal()
     assert "10,000 designs" in advise(table({i: [1] for i in range(10_001)})).refusal()
+    assert "line longer than the limit of 5 MB" in advise("layout,cost," * 500_000).refusal()
+
+
+def test_lines_are_counted_through_a_long_table(advise):
+    rows = "".join(f'd{i % 7},{i},"{"two lines" * (i % 900 == 0)}"\n' for i in range(20_000))
+    content = "layout,cost,note\n" + rows.replace("two ", "two\n") + "\n"
+    assert means(advise(content, "--json"))["d3"] == np.mean(range(3, 20_000, 7))
+    assert f"line {content.count(chr(10)) + 1}: 'oops'" in advise(content + "d1,oops,\n").refusal()
+
+
+def test_one_design_has_nothing_to_be_compared_with(advise):
+    for content in (table({"a": [4, 5]}), table({"a": [4, 5], "b": ["failed"] * 3})):
+        text = advise(content).out
+        assert "There is nothing to compare: a is the only design" in text and "chance" not in text
+    assert "nothing to compare" in advise(CLEAN, "--best", 3).out
+
+
+def test_the_plan_is_written_with_a_row_for_each_run(read, tmp_path):
+    content = "shift;rule;wait\n-5;=fifo;1,5\n-5;=fifo;2,5\n0;lifo;2\n0;lifo;3,5\n"
+    flags = ["--design", "shift", "--design", "rule", "--value", "wait", "--csv", "plan.csv"]
+    assert read(content, *flags, "--runs", 3).status == 0
+    runs = read(content, *flags, "--runs", 6, "--json").json["next"]  # it replaces the first plan
+    assert runs == {"shift=-5, rule==fifo": 3, "shift=0, rule=lifo": 3}
+    plan = tmp_path / "plan.csv"
+    assert plan.read_text().split() == ["shift;rule;wait", *["-5;'=fifo;"] * 3, *["0;lifo;"] * 3]
+
+    filled_in = plan.read_bytes().replace(b"lifo;", b"lifo;4", 1)
+    plan.write_bytes(filled_in)
+    assert "not an earlier export" in read(content, *flags).refusal()
+    assert plan.read_bytes() == filled_in
+
+
+@pytest.mark.slow
+def test_the_plot_shows_the_ranking(advise, tmp_path, monkeypatch):
+    from matplotlib import pyplot
+
+    drawn, close = [], pyplot.close
+    monkeypatch.setattr(pyplot, "close", lambda figure: (drawn.append(figure), close(figure)))
+    assert advise(CLEAN + "Wing,\n", "--maximize", "--plot", "designs.png").status == 0
+    assert (tmp_path / "designs.png").read_bytes().startswith(b"\x89PNG")
+    names = [label.get_text() for label in drawn[-1].axes[0].get_yticklabels()]
+    assert names == ["Café", "Open", "Wing"]
