@@ -116,7 +116,7 @@ def test_no_field_of_any_value_escapes_as_another_error(path):
 
 @pytest.mark.parametrize(
     ("change", "cause"),
-    [({"version": 2}, "version 2, which is newer"), ({"method": "os.system"}, "unknown method")],
+    [({"version": 3}, "version 3, which is newer"), ({"method": "os.system"}, "unknown method")],
 )
 def test_a_journal_from_the_future(path, change, cause):
     header, *events = records(path)

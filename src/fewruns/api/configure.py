@@ -20,9 +20,10 @@ from fewruns.problem.goal import Goal
 from fewruns.problem.variables import MOST_ITEMS, Designs
 from fewruns.strategies.base import LIST, VARIABLES, Strategy
 from fewruns.strategies.selection.subset import Subset
+from fewruns.study.seeds import read_max_seed
 from fewruns.study.setup import Setup
 
-COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal")
+COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal", "max_seed")
 
 
 def configure(
@@ -35,6 +36,7 @@ def configure(
     direction: str,
     crn: bool,
     confirm: int | None,
+    max_seed: int | None = None,
     **options: Any,
 ) -> Setup:
     if issubclass(strategy, Subset):
@@ -46,16 +48,18 @@ def configure(
         checks.one_of(
             f"{method} option", name, [*COMMON, *(f.name for f in fields(strategy.Options))]
         )
+    budget = None if budget is None else checks.whole("budget", budget, 1, BudgetError)
     return Setup(
         method=method,
         strategy=strategy,
         options=strategy.Options(**options),
         space=searched,
-        budget=None if budget is None else checks.whole("budget", budget, 1, BudgetError),
+        budget=budget,
         seed=secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0),
         goal=Goal(direction),
         crn=checks.flag("crn", crn),
         confirm=None if confirm is None else checks.whole("confirm", confirm, 0),
+        max_seed=read_max_seed(max_seed, budget),
     )
 
 

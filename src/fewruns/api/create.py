@@ -36,6 +36,7 @@ def create(
     crn: bool = False,
     confirm: int | None = None,
     journal: str | os.PathLike[str] | None = None,
+    max_seed: int | None = None,
     **options: Any,
 ) -> Optimizer:
     """An optimizer for an `ask`/`tell` loop.
@@ -52,6 +53,8 @@ def create(
             min(10, budget // 20) for a search with a budget of 60 or more, and otherwise 0.
         journal: A file that records every event. If it holds this search already, the search
             resumes, and its pending trials are offered again first. A larger budget extends it.
+        max_seed: The largest seed that the simulator takes. Seeds then run from 1 to this, and
+            otherwise from 0 to 2**31 - 1. A search that resumes can be given another.
         options: The method's own, as listed by its class.
 
     >>> import fewruns as fr
@@ -64,7 +67,7 @@ def create(
     """
     checks.one_of("method", method, methods())
     common = dict(budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm)
-    arguments, given_to_auto = common | snapshot(options), None
+    arguments, given_to_auto = common | snapshot(options) | {"max_seed": max_seed}, None
     if method == "auto":
         file = None if journal is None else JournalFile(journal)
         # A search that "auto" began keeps its method, whatever "auto" would pick now.

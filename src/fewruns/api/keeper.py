@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import takewhile
 from typing import Any
 
+from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import JournalError
 from fewruns.journal.journal import Journal
-from fewruns.study.events import Added, Asked, Event
+from fewruns.study.events import Added, Asked, Event, Refunded
 from fewruns.study.study import Study
 
 
@@ -21,6 +22,7 @@ class Keeper:
         self.study, self._journal = study, journal
         self.lock = threading.RLock()
         self.to_offer: list[int] = []
+        self.rounded: Callable[[FloatArray], FloatArray] | None = None  # as a program gets them
         self._in_step = True  # False after Ctrl-C between the file and the study
         self._repeated_adds: list[bytes] = []
         if journal is not None:
@@ -47,7 +49,7 @@ class Keeper:
                 return
             self._in_step = False
             try:
-                self._journal.file.append(line)
+                self._journal.append(event, line)
             except JournalError:
                 self._in_step = True
                 raise
@@ -55,14 +57,25 @@ class Keeper:
                 self._repeated_adds = []
         if self.to_offer and isinstance(event, Asked) and event.id in self.to_offer:
             self.to_offer.remove(event.id)  # it was cancelled, and its id is used anew
-        self.study.apply(event)
+        self.study = self.study.after(event)
+
+    def next_run(self, trial_id: int) -> Asked:
+        run = self.study.next_run(trial_id)
+        return run._replace(coordinates=self.rounded(run.coordinates)) if self.rounded else run
+
+    def refund(self, ids: Iterable[int]) -> None:
+        """Take told trials out of the search, but for any that another process just took."""
+        with self.turn():
+            ledger = self.study.ledger
+            if told := tuple(i for i in ids if i in ledger.entries and i not in ledger.pending):
+                self.commit(Refunded(told))
 
     def unclaimed(self) -> list[int]:
         """The trials that were pending at a resume, still are, and have not been offered again."""
         return [i for i in self.to_offer if i in self.study.ledger.pending]
 
     def _accept(self, event: Event) -> None:
-        self.study.apply(self.study.checked(event))
+        self.study = self.study.after(self.study.checked(event))
 
     @contextmanager
     def _turn_in(self, journal: Journal) -> Iterator[None]:

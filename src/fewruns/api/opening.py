@@ -16,7 +16,8 @@ from fewruns.journal.header import Header
 from fewruns.journal.journal import Journal
 from fewruns.journal.space import SpaceRecord
 from fewruns.strategies.base import Strategy
-from fewruns.study.events import Extended
+from fewruns.study.events import Cancelled, Extended, SeedsLimited
+from fewruns.study.seeds import read_max_seed
 from fewruns.study.study import Study
 
 
@@ -62,6 +63,7 @@ def resume(
     if difference := next(header.differences(strategy, space, arguments), None):
         raise _mismatch(file, difference)
     keeper = replay(strategy, file, header, space.ordered_like(header.space))
+    _limit_seeds(keeper, arguments["max_seed"], budget)
     keeper.resume()
     study, total = keeper.study, keeper.study.budget.total
     # A script that calls `extend` gives its first budget again when it resumes.
@@ -75,7 +77,7 @@ def resume(
         )
     with keeper.turn():
         if budget > (keeper.study.budget.total or 0):  # another process may have raised it
-            keeper.commit(Extended(budget))
+            keeper.commit(keeper.study.checked(Extended(budget)))
     return keeper
 
 
@@ -88,6 +90,17 @@ def replay(
     except (FewrunsError, KeyError, TypeError, ValueError) as error:
         raise file.error(f"its search cannot be built: {error}", 1) from error
     return Keeper(study, Journal(file, space, study.space))
+
+
+def _limit_seeds(keeper: Keeper, max_seed: Any, budget: int | None) -> None:
+    """The limit is often learnt from failed runs, so a search that resumes may change it."""
+    if max_seed is None or read_max_seed(max_seed, budget) == keeper.study.seeds.max_seed:
+        return
+    with keeper.turn():
+        keeper.commit(keeper.study.checked(SeedsLimited(max_seed)))
+        for trial_id, run in list(keeper.study.ledger.pending.items()):
+            if run.seed is not None and run.seed > max_seed:
+                keeper.commit(Cancelled(trial_id))
 
 
 def _begin(file: JournalFile, header: Header) -> Header:

@@ -56,12 +56,13 @@ class Optimizer:
         crn: bool = False,
         confirm: int | None = None,
         journal: str | os.PathLike[str] | None = None,
+        max_seed: int | None = None,
         **options: Any,
     ) -> None:
         if not hasattr(self, "_strategy"):
             raise TypeError("Optimizer is a base class; make one with fewruns.create")
         common = dict(budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm)
-        arguments = common | snapshot(options)
+        arguments = common | snapshot(options) | {"max_seed": max_seed}
         self._keeper = keep(self._strategy, type(self).__name__, space, arguments, journal)
 
     @property
@@ -141,7 +142,8 @@ class Optimizer:
                     return self._pending_trial(trial_id)
             if study.stop_reason() is not None:
                 raise study.exhausted()
-            run = study.next_run(study.ledger.next_id if id is None else study.ledger.unused_id(id))
+            trial_id = study.ledger.next_id if id is None else study.ledger.unused_id(id)
+            run = keeper.next_run(trial_id)
             keeper.commit(run)
             return Trial(run.id, study.space.render(run.coordinates), run.seed, run.tag.copy())
 
@@ -226,7 +228,11 @@ class Optimizer:
 
 
 def study_of(optimizer: Optimizer) -> Study:
-    return optimizer._keeper.study  # noqa: SLF001
+    return keeper_of(optimizer).study
+
+
+def keeper_of(optimizer: Optimizer) -> Keeper:
+    return optimizer._keeper  # noqa: SLF001
 
 
 def front_of(strategy: type[Strategy]) -> type[Optimizer]:

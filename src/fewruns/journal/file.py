@@ -6,6 +6,7 @@ import codecs
 import errno
 import json
 import os
+import re
 import stat
 import sys
 import warnings
@@ -19,6 +20,7 @@ from fewruns.base.errors import JournalError, OptionError
 
 FORMAT = "fewruns-journal"
 OPENING = b'{"format":"%s"' % FORMAT.encode()
+VERSION_DIGIT = re.compile(rb'"version"\s*:\s*(\d)\b')
 LOCK_POLL_SECONDS = 0.002
 NOT_SUPPORTED = (errno.ENOTSUP, errno.EOPNOTSUPP, errno.EINVAL, errno.ENOTTY)
 FLAGS = {"read": os.O_RDONLY, "write": os.O_RDWR, "create": os.O_RDWR | os.O_CREAT}
@@ -83,18 +85,28 @@ class JournalFile:
         if not line.endswith(b"\n") and OPENING.startswith(start) and _is_torn(line):
             self._warn_of_torn(line, 1)
             return None
-        self._cursor = self._after_header = _Cursor().after(line)
+        self._cursor = _Cursor().after(line)
+        self._end_header(line)
         return line.removeprefix(codecs.BOM_UTF8)
 
     def begin(self, header: bytes) -> None:
         self.append(header)
-        self._after_header = self._cursor
+        self._end_header(header)
         with suppress(OSError):  # the new name must last too, but not every system syncs a folder
             folder = os.open(os.path.dirname(self.path), os.O_RDONLY)
             try:
                 _sync(folder)
             finally:
                 os.close(folder)
+
+    def raise_version(self, version: int) -> None:
+        """Rewrite the header's one digit, so that an older reader asks for an upgrade."""
+        with self._reporting("write to"):
+            self._file.seek(0)
+            digit = VERSION_DIGIT.search(self._file.read(self._after_header.offset))
+            if digit and int(digit[1]) < version:
+                self._file.seek(digit.start(1))
+                self._file.write(b"%d" % version)
 
     def rewind(self) -> None:
         self._cursor = self._after_header
@@ -135,6 +147,12 @@ class JournalFile:
                     file.truncate(cursor.offset)
                 raise
         self._cursor = cursor.after(line)
+
+    def _end_header(self, header: bytes) -> None:
+        """A version that another process raises must not look like a swapped file."""
+        digit = VERSION_DIGIT.search(header)
+        last = header[digit.end() if digit else 0 :][-len(self._cursor.last) :]
+        self._cursor = self._after_header = self._cursor._replace(last=last)
 
     @contextmanager
     def _reporting(self, action: str) -> Iterator[None]:

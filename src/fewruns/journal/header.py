@@ -15,7 +15,7 @@ from fewruns.journal.space import SpaceRecord
 from fewruns.strategies.base import Strategy
 from fewruns.study.study import Study
 
-VERSION = 1
+VERSION = 2  # the newest. A journal has the lowest one that holds what it uses.
 COMMON = ("budget", "seed", "direction", "crn", "confirm")
 FIELD_TYPES = {"method": str, "auto": bool, "class": str, "seed": int}
 FIELD_TYPES |= {"options": dict, "defaults": dict}
@@ -32,6 +32,7 @@ class Header:
     common: dict[str, Any]
     options: dict[str, Any]
     defaults: dict[str, Any]
+    max_seed: int | None
 
     @classmethod
     def describe(
@@ -57,17 +58,20 @@ class Header:
             common=dict(zip(COMMON, common, strict=True)),
             options=chosen,
             defaults={name: value for name, value in defaults.items() if name not in chosen},
+            max_seed=setup.max_seed,
         )
 
     def line(self) -> bytes:
+        newer = {} if self.max_seed is None else {"max_seed": self.max_seed}
         return to_line(
             {
                 "format": FORMAT,
-                "version": VERSION,
+                "version": 2 if newer else 1,
                 "method": self.method,
                 "auto": self.auto,
                 "class": self.class_name,
                 **self.common,
+                **newer,
                 "options": self.options,
                 "defaults": self.defaults,
                 "space": self.space.description,
@@ -102,7 +106,7 @@ class Header:
 
     @classmethod
     def _from_record(cls, record: dict[str, Any]) -> Header:
-        if record["version"] != VERSION:
+        if record["version"] not in range(1, VERSION + 1):
             raise ValueError(f"unknown format version {brief(record['version'])}")
         for name, kind in FIELD_TYPES.items():
             if type(record[name]) is not kind:
@@ -117,6 +121,7 @@ class Header:
             common={name: record[name] for name in COMMON},
             options=record["options"],
             defaults=record["defaults"],
+            max_seed=record.get("max_seed"),
         )
 
     def arguments(self, kind: type[Strategy], space: SpaceRecord) -> dict[str, Any]:
@@ -126,12 +131,12 @@ class Header:
         options |= self.options
         if options.get("x0") is not None:
             options["x0"] = space.read_point(options["x0"])
-        return options | self.common
+        return options | self.common | {"max_seed": self.max_seed}
 
     def differences(
         self, kind: type[Strategy], space: SpaceRecord, arguments: dict[str, Any]
     ) -> Iterator[str]:
-        """How a call differs from the one that began the journal, the budget aside."""
+        """How a call differs from the one that began the journal, but for budget and max_seed."""
         for difference in space.differences(self.space):
             yield f"a different space: {difference}"
         usual = _usual_options(kind, space)
@@ -162,7 +167,7 @@ def _written(arguments: dict[str, Any], space: SpaceRecord) -> dict[str, Any]:
     """A method's own options, as they come back from JSON."""
     options = {}
     for name, value in arguments.items():
-        if name in COMMON:
+        if name in (*COMMON, "max_seed"):
             continue
         if name == "x0" and value is not None:
             value = space.write_point(value)

@@ -14,7 +14,16 @@ from fewruns.journal.space import SpaceRecord
 from fewruns.problem.cube import Cube
 from fewruns.problem.finite import Finite
 from fewruns.problem.goal import read_outcome
-from fewruns.study.events import Added, Asked, Cancelled, Event, Extended, Told
+from fewruns.study.events import (
+    Added,
+    Asked,
+    Cancelled,
+    Event,
+    Extended,
+    Refunded,
+    SeedsLimited,
+    Told,
+)
 
 
 class Journal:
@@ -30,6 +39,11 @@ class Journal:
         except (TypeError, ValueError, RecursionError):
             tag = brief(entries.get("tag"))
             raise TrialError(f"with a journal, a trial's tag must be JSON, got {tag}") from None
+
+    def append(self, event: Event, line: bytes) -> None:
+        if isinstance(event, Refunded | SeedsLimited):
+            self.file.raise_version(2)
+        self.file.append(line)
 
     def replay(self, lines: Iterable[tuple[int, bytes]], accept: Callable[[Event], None]) -> None:
         """Pass on each line's event. An error, also one from `accept`, names the line."""
@@ -56,6 +70,10 @@ class Journal:
                 return {"event": "add", "x": self._written(coordinates), "value": outcome.value}
             case Extended(budget):
                 return {"event": "extend", "budget": budget}
+            case SeedsLimited(max_seed):
+                return {"event": "limit", "max_seed": max_seed}
+            case Refunded(ids):
+                return {"event": "refund", "ids": list(ids)}
 
     def _event(self, entries: dict[str, Any]) -> Event:
         match entries["event"]:
@@ -71,6 +89,12 @@ class Journal:
                 return Added(self._coordinates(entries["x"]), read_outcome(entries["value"]))
             case "extend":
                 return Extended(entries["budget"])
+            case "limit":
+                return SeedsLimited(entries["max_seed"])
+            case "refund":
+                if not isinstance(entries["ids"], list):
+                    raise ValueError(f'"ids" must be a list, got {brief(entries["ids"])}')
+                return Refunded(tuple(entries["ids"]))
         raise ValueError(f"unknown event {brief(entries['event'])}")
 
     def _written(self, coordinates: FloatArray) -> Any:

@@ -38,4 +38,14 @@ class Extended(NamedTuple):
     budget: int
 
 
-Event = Asked | Told | Cancelled | Added | Extended
+class SeedsLimited(NamedTuple):
+    max_seed: int
+
+
+class Refunded(NamedTuple):
+    """Told trials that say nothing about their settings. They leave the log, as if never asked."""
+
+    ids: tuple[int, ...]
+
+
+Event = Asked | Told | Cancelled | Added | Extended | SeedsLimited | Refunded

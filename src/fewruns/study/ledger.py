@@ -55,6 +55,11 @@ class Ledger:
             raise TrialError(f"trial {trial_id} was already told, with the value {value}")
         return int(trial_id)
 
+    def told_id(self, trial_id: Any) -> int:
+        if not is_whole(trial_id) or trial_id not in self.entries or trial_id in self.pending:
+            raise TrialError(f"there is no told trial with id {brief(trial_id)}")
+        return int(trial_id)
+
     def open(self, trial_id: int, run: Run, coordinates: FloatArray) -> None:
         self.entries[trial_id] = Entry(trial_id, coordinates, run.seed)
         self.pending[trial_id] = run

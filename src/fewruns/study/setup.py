@@ -13,7 +13,7 @@ from fewruns.strategies.base import Strategy
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:
-    """`options` is an instance of `strategy.Options`, and `budget` is the first one."""
+    """`options` is an instance of `strategy.Options`. Events can change `budget` and `max_seed`."""
 
     method: str
     strategy: type[Strategy]
@@ -24,3 +24,4 @@ class Setup:
     seed: int
     crn: bool
     confirm: int | None
+    max_seed: int | None

@@ -18,14 +18,23 @@ from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import View
 from fewruns.study.budget import Budget
 from fewruns.study.confirmation import Confirmation
-from fewruns.study.events import Added, Asked, Cancelled, Event, Extended, Told
+from fewruns.study.events import (
+    Added,
+    Asked,
+    Cancelled,
+    Event,
+    Extended,
+    Refunded,
+    SeedsLimited,
+    Told,
+)
 from fewruns.study.ledger import Ledger
-from fewruns.study.seeds import SEED_LIMIT, Seeds
+from fewruns.study.seeds import SEED_LIMIT, Seeds, read_max_seed
 from fewruns.study.setup import Setup
 
 
 class Study:
-    """Only `apply` changes it, so `Study(study.setup, study.log)` is the same search again."""
+    """Only `after` changes it, so `Study(study.setup, study.log)` is the same search again."""
 
     def __init__(self, setup: Setup, log: Iterable[Event] = ()) -> None:
         self.setup, self.space = setup, setup.space
@@ -34,23 +43,23 @@ class Study:
         self.budget = Budget(setup, self.ledger)
         self.observations = Observations(setup.space.dimension)
         self.confirmation: Confirmation | None = None
-        self._seeds = Seeds(setup.seed)
+        self.seeds = Seeds(setup.seed, setup.max_seed)
         self._unheard: set[int | None] = set()  # pending runs of a confirmation that was given up
         self._stopped_early: str | None = None
         self._rule_met: str | None = None  # a late result can take this back
         self._last_tag: dict[str, Any] = {}
         self.strategy = setup.strategy(self._view(), setup.options)
         for event in log:
-            self.apply(event)
+            self._apply(event)
 
     def next_run(self, trial_id: int) -> Asked:
         """The strategy's proposal, or a run of the confirmation."""
         if self._confirmation_is_due():
             point = (self.confirmation or self.answer()).point
-            tag, seed = {"confirm": 1}, self._seeds.fresh(trial_id)
+            tag, seed = {"confirm": 1}, self.seeds.fresh(trial_id)
         else:
-            point, tag, stream = self.strategy.propose(self._seeds.generator(trial_id))
-            seed = self._seeds.shared(stream) if self.setup.crn else self._seeds.fresh(trial_id)
+            point, tag, stream = self.strategy.propose(self.seeds.generator(trial_id))
+            seed = self.seeds.shared(stream) if self.setup.crn else self.seeds.fresh(trial_id)
         coordinates = self.coordinates(point)
         tag.update(self.space.label(coordinates))
         # Most runs have the tag of the one before, and the log need keep it only once.
@@ -76,29 +85,30 @@ class Study:
             case Extended(budget):
                 if self.budget.total is None:
                     raise BudgetError("an open-ended search (budget=None) has no budget to extend")
-                return Extended(checks.whole("the budget", budget, self.budget.total + 1))
+                budget = checks.whole("the budget", budget, self.budget.total + 1)
+                read_max_seed(self.seeds.max_seed, budget)
+                return Extended(budget)
+            case SeedsLimited(max_seed):
+                read_max_seed(checks.whole("max_seed", max_seed, 1), self.budget.total)
+                return SeedsLimited(int(max_seed))
+            case Refunded(ids):
+                return Refunded(tuple(map(self.ledger.told_id, ids)))
         return event
 
-    def apply(self, event: Event) -> None:
-        self.log.append(event)
-        if isinstance(event, Asked):
-            self._open(*event)
-        elif isinstance(event, Told):
-            self._close(*event)
-        elif isinstance(event, Cancelled):
-            self._release(self.ledger.withdraw(event.id))
-        elif isinstance(event, Added):
-            self.ledger.add(*event)
-            self._learn(self._run(None, event.coordinates, None, None), event.outcome)
-        else:
-            self._rule_met = None
-            self.budget.raise_to(event.budget)
-            self._give_up_confirmation()
+    def after(self, event: Event) -> Study:
+        """This study with the event applied, or for a refund one that never had those trials."""
+        if not isinstance(event, Refunded):
+            self._apply(event)
+            return self
+        gone = set(event.ids)
+        return Study(self.setup, (e for e in self.log if getattr(e, "id", None) not in gone))
 
     def stop_reason(self) -> str | None:
         spent = self.ledger.spent == self.budget.total
         if self._rule_met and (spent or self._stopped_early or not self._confirmation_is_due()):
             return self._rule_met
+        if self.budget.total is None and self.ledger.spent >= (self.seeds.max_seed or np.inf):
+            return "max_seed"
         return self._stopped_early or ("budget" if spent else None)
 
     def exhausted(self) -> BudgetExhausted:
@@ -124,6 +134,27 @@ class Study:
         known = self.observations.coordinates(point)
         return self.space.decode(point) if known is None else known
 
+    def _apply(self, event: Event) -> None:
+        self.log.append(event)
+        if isinstance(event, Asked):
+            self._open(*event)
+        elif isinstance(event, Told):
+            self._close(*event)
+        elif isinstance(event, Cancelled):
+            run = self.ledger.withdraw(event.id)
+            assert run.seed is not None
+            self.seeds.give_back(run.seed)
+            self._release(run)
+        elif isinstance(event, Added):
+            self.ledger.add(*event)
+            self._learn(self._run(None, event.coordinates, None, None), event.outcome)
+        elif isinstance(event, SeedsLimited):
+            self.seeds.max_seed = read_max_seed(event.max_seed, None)
+        elif isinstance(event, Extended):
+            self._rule_met = None
+            self.budget.raise_to(event.budget)
+            self._give_up_confirmation()
+
     def _view(self) -> View:
         setup, x0 = self.setup, getattr(self.setup.options, "x0", None)
         if x0 is not None:
@@ -136,7 +167,7 @@ class Study:
             x0,
             self.budget,
             self.observations,
-            self._seeds.generator,
+            self.seeds.generator,
         )
 
     def _run(
@@ -149,7 +180,7 @@ class Study:
         run = self._run(trial_id, coordinates, seed, tag)
         confirms = self._confirmation_is_due() and tagged(tag, "confirm")
         self.ledger.open(trial_id, run, coordinates)
-        self._seeds.mark_used(seed)
+        self.seeds.mark_used(seed)
         if confirms and self.confirmation is None:
             self.confirmation = Confirmation(run.point, len(self.observations))
         confirmation = self.confirmation
