@@ -45,11 +45,25 @@ def write_confirmed(path):
     )
 
 
+def write_refunded(path):
+    """Format 2: an outage, and then a lower limit on seeds."""
+    same = dict(budget=40, method="es", seed=5, journal=path)
+    values = iter(range(8))
+    fr.minimize(lambda x, seed: next(values, None), [(0, 1)], max_seed=10**6, **same)
+    values = iter(range(8, 40))
+    fr.minimize(lambda x, seed: next(values), [(0, 1)], max_seed=1000, **same)
+
+
 if __name__ == "__main__":
-    for name in [*fr.methods(), "shortlist", "confirmed"]:
+    others = {
+        "shortlist": write_shortlist,
+        "confirmed": write_confirmed,
+        "refunded": write_refunded,
+    }
+    for name in [*fr.methods(), *others]:
         if not (path := FOLDER / f"{name}.jsonl").exists():
             if name in fr.methods():
                 write_method(name, path)
             else:
-                {"shortlist": write_shortlist, "confirmed": write_confirmed}[name](path)
+                others[name](path)
             print("wrote", path)

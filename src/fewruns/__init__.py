@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         TrialError,
     )
     from fewruns.problem.variables import Choice, Designs, Float, Int
+    from fewruns.run.checkup import check
     from fewruns.run.loop import maximize, minimize
     from fewruns.study.recommendation import Recommendation
     from fewruns.study.trial import Trial
@@ -57,6 +58,7 @@ __all__ = [
     "TaguchiEDA",
     "Trial",
     "TrialError",
+    "check",
     "create",
     "load",
     "maximize",
@@ -72,6 +74,7 @@ _HOMES = (
     "api.classes",
     "api.create",
     "run.loop",
+    "run.checkup",
 )
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type check

@@ -61,6 +61,25 @@ b = {{ type = "choice", values = ["é"] }}
         ('["é"]', '"é"', "takes a list"),
         ('["é"]', "[2024-01-01]", "a choice is text"),
         ('{ type = "choice", values = ["é"] }', "[1, 2]", "is written like"),
+        *(
+            ("seed = 1", form.format(part.join("a" * 20_000)), "line 2: a key has more than 20")
+            for form, part in [("{} = 1", "."), ("[{}]", ' . "b" . '), ("x = {{ {} = 1 }}", ".")]
+        ),
+        ("seed = 1", "max_seed = 3", "too few seeds"),
+        ("seed = 1", "decimal = ','", "choose from point, comma"),
+        ("seed = 1", "result = 3", "result must be text"),
+        ("seed = 1", "result = './study.toml'", "an input"),
+        ("seed = 1", "result = 'out-{idd}'", "unknown placeholder"),
+        ("seed = 1", "result = 'out'\nworkers = 2", "put {id}"),
+        ("seed = 1", "result = '../out'\nworkers = 2\nfolder = '{id}'", "put {id}"),
+        ("seed = 1", "field = 'a'\npattern = 'b'", "keep one"),
+        ("seed = 1", "field = 'a'\nrows = 'avg'", "choose from last"),
+        ("seed = 1", "rows = 'mean'", "with field"),
+        ("seed = 1", "folder = 'runs'", "needs {id}"),
+        ("seed = 1", "folder = 'runs/{id}/..'", "needs {id}"),
+        ("seed = 1", "copy = ['in.txt']", "add folder"),
+        ("seed = 1", "folder = '{id}'\ncopy = ['no.txt']", "no 'no.txt'"),
+        ("seed = 1", "folder = '{id}'\ncopy = ['.']", "holds the folders"),
         ("seed = 1", "#" * 1_000_001, "limit of 1 MB"),
     ],
     ids=lambda text: text[:30],
@@ -78,6 +97,13 @@ def test_other_encodings(fewruns, encoding):
     Path("study.toml").write_bytes(GOOD.replace("\n", "\r\n").encode(encoding))
     ended = fewruns("ask", "study.toml", "--json")
     assert ended.json["x"]["b"] == "é" and ("not UTF-8" in ended.err) == (encoding == "cp1252")
+
+
+def test_dots_in_text_and_variables_named_like_keys_are_no_mistake(fewruns):
+    dots = ".".join("a" * 50)
+    text = GOOD.replace("seed = 1", f"# {dots}\npattern = '''\n{dots}'''").replace("-V", dots)
+    Path("study.toml").write_text(text.replace("a = {", "rows = {"), encoding="utf-8")
+    assert "rows" in fewruns("ask", "study.toml", "--json").json["x"]
 
 
 def test_a_changed_study_leaves_its_journal_alone(fewruns):
@@ -108,7 +134,7 @@ def test_a_wrong_call(fewruns, words, cause):
     assert cause in fewruns(*words).refusal()
 
 
-@pytest.mark.parametrize("command", ["run", "ask", "tell", "report", "next"])
+@pytest.mark.parametrize("command", ["check", "run", "ask", "tell", "report", "next"])
 def test_each_help_has_an_example(fewruns, capsys, command):
     with pytest.raises(SystemExit, match="0"):
         fewruns(command, "--help")

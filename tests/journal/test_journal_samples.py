@@ -23,7 +23,9 @@ def test_a_sample_opens_with_all_that_it_records(path):
             del runs[event["id"]]
         elif event["event"] == "add":
             runs["added", number] = [None, None, event["value"]]
-        else:
+        elif event["event"] == "refund":
+            runs = {key: run for key, run in runs.items() if key not in event["ids"]}
+        elif event["event"] == "extend":
             budget = event["budget"]
     opt = fr.load(path)
     assert (opt.method, opt.budget, opt.seed) == (header["method"], budget, 5)

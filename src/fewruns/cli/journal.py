@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from fewruns.api.create import create, load
-from fewruns.api.optimizer import Optimizer
+from fewruns.api.optimizer import Optimizer, study_of
 from fewruns.base.errors import FewrunsError, JournalError
 from fewruns.cli.errors import CommandError
 from fewruns.cli.study import Study, journal_of, read_study
@@ -26,6 +26,18 @@ def begin_or_resume(study: Study) -> Optimizer:
         ) from None
     except FewrunsError as error:
         raise CommandError(f"{study.path}: {error}") from None
+
+
+def check_arguments(study: Study) -> None:
+    try:
+        create(space=study.space, **study.search)
+    except FewrunsError as error:
+        raise CommandError(f"{study.path}: {error}") from None
+
+
+def next_id(study: Study) -> int:
+    has_runs = study.journal.is_file() and study.journal.stat().st_size
+    return study_of(load(study.journal)).ledger.next_id if has_runs else 0
 
 
 def recorded(study_path: Path) -> Optimizer:

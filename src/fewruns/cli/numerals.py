@@ -10,7 +10,7 @@ from fewruns.base.checks import brief
 MARKS = {".": "point", ",": "comma"}
 
 _NO_RESULT = re.compile(
-    r"[-+]?(?:nan[qs]?(?:\(\w*\))?|inf|infinity|∞|1\.#[a-z]+\d*)|n/?a|null|none|failed|\*{3,}"
+    r"[-+]?(?:nan[qs]?(?:\(\w*\))?|inf|infinity|∞|1\.#[a-z]+\d*)|n/?a|null|none|nil|undefined|failed|\*{3,}"
     r"|#(?:n/a|div/0!|num!|value!)",
     re.IGNORECASE,
 )
@@ -40,8 +40,17 @@ def with_mark(text: str, mark: str) -> float | None:
     return float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{exponent}")
 
 
-def read_number(text: str) -> float:
-    """A number that stands alone, with either decimal mark. A ValueError says why it is none."""
+def is_numeral(text: str) -> bool:
+    """Whether it is a number with either decimal mark, or a word such as "inf"."""
+    return any(with_mark(text, mark) is not None for mark in MARKS)
+
+
+def read_number(text: str, mark: str | None = None) -> float:
+    """A number that stands alone, by default with either mark. A ValueError says why it is none."""
+    if mark is not None:
+        if (number := with_mark(text, mark)) is None:
+            raise ValueError(f"{brief(text)} is not a number with a decimal {MARKS[mark]}")
+        return number
     point, comma = with_mark(text, "."), with_mark(text, ",")
     if point is not None and comma is not None and "," in text:
         raise ValueError(f"{brief(text)} could be {point:.15g} or {comma:.15g}")

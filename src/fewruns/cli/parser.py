@@ -14,6 +14,7 @@ from fewruns.cli.table import flags as table_flags
 
 OVERVIEW = """\
 example:
+  fewruns check study.toml
   fewruns run study.toml
 
 `fewruns run --help` shows a study file, and every command has a --help."""
@@ -32,8 +33,16 @@ where study.toml is:
 
 The program runs in the study's folder, and the last number that it prints is its value.
 Results are kept in study.journal.jsonl, so the same command resumes a search.
-Optional keys: direction, method, options, seed, crn, confirm, workers, timeout, pattern,
-templates."""
+Optional keys for the search: direction, method, options, seed, crn, confirm, max_seed;
+for the program: workers, timeout, templates, folder, copy;
+for its value: pattern, decimal, result (a file), field (a JSON key or a CSV column), rows."""
+
+CHECK = """\
+example:
+  fewruns check study.toml
+
+It makes about a dozen runs, which are not recorded. It shows the command, the line that the
+value is read from, the time of a run, whether the seed works, and whether crn would help."""
 
 ASK = """\
 example:
@@ -97,6 +106,7 @@ def _parser() -> Parser:
             added.add_argument("study", type=Path, metavar="STUDY", help="the study's TOML file")
         return added
 
+    command("check", "try a study's program a few times before a search", CHECK)
     command("run", "run a study's program until its budget is spent", RUN)
     command("ask", "get a trial to run by hand or in a batch queue", ASK)
 

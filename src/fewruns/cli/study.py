@@ -12,21 +12,35 @@ from typing import Any
 from fewruns.base import checks
 from fewruns.base.errors import FewrunsError, OptionError
 from fewruns.cli.errors import CommandError
+from fewruns.cli.numerals import MARKS
 from fewruns.cli.space import read_space
 from fewruns.cli.text_file import read_text
+from fewruns.cli.values.reader import SUMMARIES, Reader
 from fewruns.problem.variables import Variable
 from fewruns.run.runners.choose import read_local_workers, read_timeout
 
 MOST_MEGABYTES = 1
+DEEPEST_KEY = 20  # tomllib takes time and memory by the square of the parts of a dotted key
 
-SEARCH_KEYS = ("budget", "method", "direction", "seed", "crn", "confirm")
-PROGRAM_KEYS = ("command", "workers", "timeout", "pattern", "templates")
+SEARCH_KEYS = ("budget", "method", "direction", "seed", "crn", "confirm", "max_seed")
+VALUE_KEYS = ("result", "pattern", "field", "rows", "decimal")
+PROGRAM_KEYS = ("command", "workers", "timeout", "templates", "folder", "copy", *VALUE_KEYS)
 KEYS = (*SEARCH_KEYS, *PROGRAM_KEYS, "space", "options")
+
+_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_DEEP_KEY = re.compile(
+    r'''"""(?:[^\\]|\\[\s\S])*?(?:"{3,5}|\Z)|'''
+    r"""'''[\s\S]*?(?:'{3,5}|\Z)|#.*|"""
+    rf"""(?P<key>{_PART}(?:\.[ \t]*+{_PART}){{{DEEPEST_KEY}}})|{_PART}|["'].*"""
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """`search` holds the arguments of `fewruns.create`, but for the space and the journal."""
+    """`search` holds the arguments of `fewruns.create`, but for the space and the journal.
+
+    `result` and `run_folder` are paths with placeholders, and `copies` go into each run's folder.
+    """
 
     path: Path
     space: dict[str, Variable]
@@ -34,8 +48,11 @@ class Study:
     command: list[str]
     workers: int
     timeout: float | None
-    pattern: re.Pattern[str] | None
     templates: dict[str, str]
+    reader: Reader
+    result: str | None
+    run_folder: str | None
+    copies: list[str]
 
     @property
     def folder(self) -> Path:
@@ -58,6 +75,10 @@ def journal_of(study: Path) -> Path:
 def read_study(path: Path) -> Study:
     file = read_text(path, MOST_MEGABYTES)
     text = file.readable()
+    for token in _DEEP_KEY.finditer(text):  # strings and comments are matched to be passed over
+        if token["key"]:
+            line = text.count("\n", 0, token.start()) + 1
+            raise CommandError(f"{path}: line {line}: a key has more than {DEEPEST_KEY} parts")
     try:
         study = _study(path, tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
@@ -105,8 +126,11 @@ def _study(path: Path, entries: dict[str, Any]) -> Study:
         command=_command(entries["command"]) if "command" in entries else [],
         workers=workers,
         timeout=timeout,
-        pattern=_pattern(entries["pattern"]) if "pattern" in entries else None,
         templates=templates,
+        reader=_reader(entries),
+        result=_text(entries, "result", '"out-{id}.csv"'),
+        run_folder=_text(entries, "folder", '"runs/{id}"'),
+        copies=_copies(entries),
     )
 
 
@@ -130,6 +154,37 @@ def _command(command: Any) -> list[str]:
             f"got {checks.brief(command)}"
         )
     return list(map(str, command))
+
+
+def _text(entries: dict[str, Any], key: str, example: str) -> str | None:
+    text = entries.get(key)
+    if text is not None and (not isinstance(text, str) or not text.strip() or "\0" in text):
+        raise OptionError(f"{key} must be text, like {example}, got {checks.brief(text)}")
+    return text
+
+
+def _copies(entries: dict[str, Any]) -> list[str]:
+    names = entries.get("copy", [])
+    if not isinstance(names, list) or not all(isinstance(x, str) and "\0" not in x for x in names):
+        raise OptionError(f'copy must list files, like ["model.dat"], got {checks.brief(names)}')
+    if names and "folder" not in entries:
+        raise OptionError('copy fills the folder of each run; add folder = "runs/{id}"')
+    return names
+
+
+def _reader(entries: dict[str, Any]) -> Reader:
+    if "pattern" in entries and "field" in entries:
+        raise OptionError("pattern reads text, and field reads JSON or a table; keep one of them")
+    if "rows" in entries and "field" not in entries:
+        raise OptionError("rows makes one value of a column; name that column with field")
+    marks = {name: mark for mark, name in MARKS.items()}
+    decimal, rows = entries.get("decimal"), entries.get("rows")
+    return Reader(
+        pattern=_pattern(entries["pattern"]) if "pattern" in entries else None,
+        field=_text(entries, "field", '"cost"'),
+        rows=None if rows is None else checks.one_of("rows", rows, SUMMARIES),
+        mark=None if decimal is None else marks[checks.one_of("decimal", decimal, marks)],
+    )
 
 
 def _pattern(text: Any) -> re.Pattern[str]:

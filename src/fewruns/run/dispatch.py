@@ -11,6 +11,7 @@ import numpy as np
 
 from fewruns.api.optimizer import Optimizer
 from fewruns.base.errors import BudgetExhausted, JournalError, TrialError
+from fewruns.run.breakdown import Breakdown, FailureWatch
 from fewruns.run.progress import Progress
 from fewruns.run.runners.runner import Runner
 from fewruns.run.simulator import Result
@@ -25,15 +26,24 @@ logger = logging.getLogger("fewruns")
 
 class Dispatch:
     def __init__(
-        self, optimizer: Optimizer, runner: Runner, bar: Progress, callback: Callback | None
+        self,
+        optimizer: Optimizer,
+        runner: Runner,
+        watch: FailureWatch,
+        bar: Progress,
+        callback: Callback | None,
     ) -> None:
+        self._watch = watch
         self._optimizer, self._runner, self._bar, self._callback = optimizer, runner, bar, callback
         self._losses: Counter[int] = Counter()
         self._stopped = False
         self.last_error: BaseException | None = None
 
-    def run(self) -> None:
-        """Go on until nothing is in flight: a late result can take back a stopping rule."""
+    def run(self) -> Breakdown | None:
+        """Go on until nothing is in flight: a late result can take back a reason to stop.
+
+        If the simulator broke down, the runs that this cost have been refunded.
+        """
         try:
             while self._fill():
                 wait = True
@@ -43,14 +53,18 @@ class Dispatch:
         except BaseException:
             self._keep_finished()
             raise
+        return self._watch.conclude()
 
     def _fill(self) -> bool:
-        optimizer, runner = self._optimizer, self._runner
-        while runner.running() < runner.capacity() and not (self._stopped or optimizer.done):
+        optimizer, runner, watch = self._optimizer, self._runner, self._watch
+        while runner.running() < runner.capacity() and not (self._stopped or watch.breakdown()):
             try:
-                trial = optimizer.ask()
+                trial = watch.probe() or (None if optimizer.done else optimizer.ask())
             except BudgetExhausted:  # another process on the journal took the last run
                 break
+            if trial is None:
+                break
+            watch.started(trial)
             runner.start(trial)
         return runner.running() > 0
 
@@ -73,7 +87,9 @@ class Dispatch:
             raise
         except TrialError as error:  # another process on the journal told or cancelled it first
             logger.warning("the result %s is left out: %s", result.outcome.value, error)
+            self._watch.forget(trial)
             return
+        self._watch.ended(trial, result.outcome.failed)
         self._bar.step(result.outcome.value)
         if self._callback is not None:  # only True stops it: `file.write` returns a count
             reply = self._callback(self._optimizer, trial, result.outcome.value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
@@ -12,7 +13,8 @@ from fewruns.api.create import create
 from fewruns.api.optimizer import study_of
 from fewruns.base import checks
 from fewruns.base.errors import AllRunsFailed, BudgetError, OptionError
-from fewruns.run.dispatch import Callback, Dispatch
+from fewruns.run.breakdown import FailureWatch
+from fewruns.run.dispatch import Callback, Dispatch, logger
 from fewruns.run.progress import Progress
 from fewruns.run.runners.choose import choose_runner
 from fewruns.run.simulator import Catch, Simulator
@@ -53,7 +55,11 @@ def minimize(
             None for a failed one. It stops the search by returning True, once the runs in
             flight have ended.
 
-    The other arguments, such as `crn` and a method's options, are those of `create`.
+    The other arguments, such as `crn`, `max_seed` and a method's options, are those of `create`.
+
+    If runs start to fail at settings that have worked, or whenever their seed is large, the search
+    stops and refunds them. It returns its answer so far, with the `stop_reason` "outage" or
+    "max_seed".
 
     >>> import fewruns as fr
     >>> best = fr.minimize(lambda x: (x[0] - 2) ** 2, [(-5, 5)], budget=100, seed=1)
@@ -132,7 +138,8 @@ def _run(
     # Everything is checked before `create`, which may begin a journal.
     if (given := arguments.setdefault("direction", direction)) != direction:
         raise OptionError(f"{direction}() sets the direction itself, got direction={given!r}")
-    runner = choose_runner(Simulator(f, catch, space), workers, executor, timeout)
+    simulator = Simulator(f, catch, space)
+    runner = choose_runner(simulator, workers, executor, timeout)
     show = None if progress is None else checks.flag("progress", progress)
     if callback is not None and not callable(callback):
         raise OptionError(f"callback must be callable, got {checks.brief(callback)}")
@@ -144,10 +151,14 @@ def _run(
         )
 
     optimizer = create(method, space, journal=journal, **arguments)
+    if arguments.get("crn") and not simulator.takes_seed:
+        message = "crn=True has no effect, as f is given no seed; give f a parameter named seed"
+        warnings.warn(message, stacklevel=3)
+    watch = FailureWatch(optimizer, simulator.takes_seed)
     try:
         with closing(Progress(optimizer, show)) as bar, closing(runner):
-            dispatch = Dispatch(optimizer, runner, bar, callback)
-            dispatch.run()
+            dispatch = Dispatch(optimizer, runner, watch, bar, callback)
+            breakdown = dispatch.run()
         best, history = optimizer.recommend(), optimizer.history
         if best.failed and not any(run["state"] == "complete" for run in history):
             last_error = dispatch.last_error
@@ -157,4 +168,9 @@ def _run(
         with suppress(AttributeError):  # a frozen exception must still reach the user
             error.optimizer = optimizer  # type: ignore[attr-defined]
         raise
-    return replace(best, history=history, stop_reason=best.stop_reason or "callback")
+    if breakdown is None:
+        return replace(best, history=history, stop_reason=best.stop_reason or "callback")
+    note = f"The search stopped early: {breakdown.message}."
+    note += f" The last error was {dispatch.last_error!r}." * (dispatch.last_error is not None)
+    logger.warning("%s", note)
+    return replace(best, history=history, stop_reason=breakdown.reason, notes=[note, *best.notes])

@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import signal
 import sys
-import threading
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
-from functools import partial
+from contextlib import closing
 
-from filelock import FileLock, Timeout
 from tqdm import tqdm
 
 from fewruns.api.create import load
-from fewruns.api.optimizer import Optimizer
+from fewruns.api.optimizer import Optimizer, keeper_of
 from fewruns.cli.errors import INTERRUPTED, CommandError
 from fewruns.cli.journal import begin_or_resume
+from fewruns.cli.programs.guards import only_run_of, signals_interrupt
 from fewruns.cli.programs.runner import ProgramRunner
 from fewruns.cli.programs.trial_program import TrialProgram
 from fewruns.cli.study import Study, read_study
 from fewruns.cli.summary import summary
 from fewruns.cli.terminal import Reply, counted, note
+from fewruns.cli.values.misreads import Misreads
+from fewruns.run.breakdown import FailureWatch
 from fewruns.run.dispatch import Dispatch
 from fewruns.run.progress import Progress
 from fewruns.study.trial import Trial
@@ -29,36 +27,74 @@ from fewruns.study.trial import Trial
 
 def execute(arguments: Namespace) -> Reply:
     study = read_study(arguments.study)
-    runner = ProgramRunner(TrialProgram(study), study.workers)
-    has_bar = sys.stderr.isatty()
-    with _only_run_of(study):
+    program = TrialProgram(study)
+    with only_run_of(study):
         _set_aside_false_start(study)
         search = begin_or_resume(study)
         if search.done:
             note(f"the search is done after {counted(search.spent, 'run')}; raise budget for more")
         try:
-            with _signals_interrupt(), closing(runner), closing(Progress(search, has_bar)) as bar:
-                Dispatch(search, runner, bar, partial(_report_run, runner, has_bar)).run()
+            _Session(study, program, search).run()
         except KeyboardInterrupt:
             told = counted(_told(search), "run")
             message = f"interrupted after {told}; the same command resumes the search"
             raise CommandError(message, INTERRUPTED) from None
-
-    best = search.recommend()
-    if runner.failures and (not search.done or best.failed == len(search.history)):
-        cause = next(reversed(runner.failures.values()))
-        raise CommandError(f"the first {counted(len(runner.failures), 'run')} failed: {cause}")
-    return summary(best)
+    return summary(search.recommend())
 
 
-@contextmanager
-def _only_run_of(study: Study) -> Iterator[None]:
-    """A second `run` would take the trials in flight for ones that a crash left pending."""
-    try:
-        with FileLock(study.journal.with_suffix(".lock"), timeout=0):
-            yield
-    except Timeout:
-        raise CommandError(f"{study.path} is already being run; set workers for more") from None
+class _Session:
+    """The runs of one command, and what the user is told about them."""
+
+    def __init__(self, study: Study, program: TrialProgram, search: Optimizer) -> None:
+        self._program, self._search = program, search
+        self._runner = ProgramRunner(program, study.workers)
+        self._misreads = Misreads(
+            study.reader, search.history, unit_file=study.failures / "unit.txt"
+        )
+        self._has_bar = sys.stderr.isatty()
+        self._has_read = False
+        self._failures: list[str] = []
+        self._unreadable: list[str] = []
+        keeper_of(search).rounded = program.rounding.coordinates
+
+    def run(self) -> None:
+        search, runner = self._search, self._runner
+        watch = FailureWatch(search, self._program.takes_seed, gives_up=True)
+        with signals_interrupt(), closing(runner), closing(Progress(search, self._has_bar)) as bar:
+            breakdown = Dispatch(search, runner, watch, bar, self._after_run).run()
+        if self._misreads.message:
+            keeper_of(search).refund(self._misreads.lost)
+            raise CommandError(f"{self._misreads.message}. Those runs are refunded")
+        if self._failures and all(run["state"] != "complete" for run in search.history):
+            count = counted(len(self._failures), "run")
+            raise CommandError(f"the first {count} failed: {self._failures[-1]}")
+        if breakdown is not None:
+            raise CommandError(
+                f"{breakdown.message}. Once that is put right, the same command goes on with the "
+                f"{counted(search.remaining or 0, 'run')} left. The last one: {self._failures[-1]}"
+            )
+        if doubt := self._misreads.doubt():
+            note(f"warning: {doubt}")
+        if self._unreadable:
+            note(
+                f"warning: the values of {counted(len(self._unreadable), 'run')} could not be "
+                f"read, and one may be better than the answer: {self._unreadable[-1]}"
+            )
+
+    def _after_run(self, search: Optimizer, trial: Trial, value: float | None) -> bool:
+        """A log gets a line for each run, and a terminal only for a failed one."""
+        execution, counter = self._runner.latest, f"{_told(search)}/{search.budget}"
+        if execution.reading is None:
+            self._failures.append(f"{execution.explanation()}; see {self._program.log_of(trial)}")
+            self._unreadable += [execution.failure] * execution.is_unreadable
+            _note_above_bar(f"{counter}: trial {trial.id} failed: {self._failures[-1]}")
+            return False
+        source = "" if self._has_read else f", read from {execution.reading.line!r}"
+        if source or not self._has_bar:
+            _note_above_bar(f"{counter}: trial {trial.id} gave {value:.6g}{source}")
+        self._has_read = True
+        self._misreads.observe(trial, self._program.given(trial), execution.reading)
+        return bool(self._misreads.message)
 
 
 def _set_aside_false_start(study: Study) -> None:
@@ -70,26 +106,9 @@ def _set_aside_false_start(study: Study) -> None:
         note("no earlier run worked, so the search starts anew")
 
 
-@contextmanager
-def _signals_interrupt() -> Iterator[None]:
-    """Take `kill` and a closed terminal for Ctrl-C, so that they leave no program running."""
-    with ExitStack() as restore:
-        if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
-                if signal.getsignal(number) is signal.SIG_DFL:  # nohup has it ignored
-                    signal.signal(number, signal.default_int_handler)
-                    restore.callback(signal.signal, number, signal.SIG_DFL)
-        yield
-
-
-def _report_run(
-    runner: ProgramRunner, has_bar: bool, search: Optimizer, trial: Trial, value: float | None
-) -> None:
-    """A log gets a line for each run, and a terminal only for a failed one."""
-    if value is None or not has_bar:
-        result = f"failed: {runner.failures[trial.id]}" if value is None else f"gave {value:.6g}"
-        with tqdm.external_write_mode(sys.stderr, nolock=True):
-            note(f"{_told(search)}/{search.budget}: trial {trial.id} {result}")
+def _note_above_bar(message: str) -> None:
+    with tqdm.external_write_mode(sys.stderr, nolock=True):
+        note(message)
 
 
 def _told(search: Optimizer) -> int:

@@ -38,6 +38,11 @@ class Placeholders:
                     raise OptionError(f"{error}, or write {{{place[0]}}} for the text") from None
         return used
 
+    def formats_in(self, text: str) -> set[tuple[str, str]]:
+        """Each name that has a place in `text`, with each format that it has there."""
+        places = self._place.finditer(text)
+        return {(x["name"], x["spec"] or "") for x in places if x["name"] in self._names}
+
     def fill(self, text: str, values: Mapping[str, Any]) -> str:
         def filled(place: re.Match[str]) -> str:
             if place["name"] not in self._names:

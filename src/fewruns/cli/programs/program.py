@@ -1,10 +1,9 @@
-"""A simulator that is a program: one run of it, from its arguments to its value."""
+"""A simulator that is a program: one run of it, from its arguments to its output."""
 
 from __future__ import annotations
 
 import errno
 import os
-import re
 import shutil
 import subprocess
 import sysconfig
@@ -17,28 +16,29 @@ from threading import Event
 from typing import IO, NamedTuple
 
 from fewruns.base.errors import OptionError
-from fewruns.cli.programs.printed import find_value, plain_text
+from fewruns.cli.values.reader import plain_text
+from fewruns.cli.values.reading import Reading
 from fewruns.run.process_tree import kill_tree
 
 OUTPUT_READ = 10_000_000  # bytes, from the end
 STOP_CHECK_SECONDS = 0.1
 
 
-class Outcome(NamedTuple):
-    """A run has either a value or a `failure` that says why not."""
+class Execution(NamedTuple):
+    """One run of a program. It has either a `reading` or a `failure` that says why not."""
 
-    value: float | None
     failure: str = ""
     stdout: str = ""
     stderr: str = ""
+    reading: Reading | None = None
+    is_unreadable: bool = False
 
     def explanation(self) -> str:
         """The failure, with the program's last words. A stack trace's frames are left out."""
         lines = (self.stderr.strip() or self.stdout.strip()).splitlines()
-        last = [line for line in lines if line[:1].strip() and not line.startswith("Traceback")][
-            -3:
-        ]
-        words = " | ".join(line[:200].strip() for line in last)
+        said = [line for line in lines if line[:1].strip() and not line.startswith("Traceback")]
+        new = [line[:200].strip() for line in said[-3:] if line.strip() not in self.failure]
+        words = " | ".join(new)
         return f"{self.failure} ({words})" if words else self.failure
 
 
@@ -46,7 +46,6 @@ class Outcome(NamedTuple):
 class Program:
     folder: Path
     timeout: float | None = None
-    pattern: re.Pattern[str] | None = None
 
     def locate(self, name: str) -> str:
         """The executable: a path from the folder, or a name on PATH or installed beside fewruns."""
@@ -63,8 +62,8 @@ class Program:
             raise OptionError(f"the program {name!r} is not on PATH; write './{name}'")
         raise OptionError(f"{name!r} is not executable; make it so, or name its interpreter first")
 
-    def run(self, arguments: list[str], stop: Event) -> Outcome:
-        """Run it without a shell. Setting `stop`, from another thread, ends it early."""
+    def run(self, arguments: list[str], folder: Path, stop: Event) -> Execution:
+        """Run it in `folder`, without a shell. Another thread can end it by setting `stop`."""
         executable = self.locate(arguments[0])
         # Files, as pipes stay open for as long as any child that the program leaves behind.
         with TemporaryFile() as stdout, TemporaryFile() as stderr:
@@ -72,7 +71,7 @@ class Program:
                 # Outside our process group it misses Ctrl-C, which would look like a failed run.
                 process = subprocess.Popen(
                     [executable, *arguments[1:]],
-                    cwd=self.folder,
+                    cwd=folder,
                     stdin=subprocess.DEVNULL,
                     stdout=stdout,
                     stderr=stderr,
@@ -81,15 +80,8 @@ class Program:
                 )
             except OSError as error:
                 hint = "; check its #! line" * (error.errno in (errno.ENOENT, errno.ENOEXEC))
-                return Outcome(None, f"it could not be started ({error.strerror}{hint})")
-            failure = self._wait(process, stop)
-            printed, errors = _end_of(stdout), _end_of(stderr)
-        if not failure:
-            try:
-                return Outcome(find_value(printed, self.pattern))
-            except ValueError as error:
-                failure = str(error)
-        return Outcome(None, failure, printed, errors)
+                return Execution(f"it could not be started ({error.strerror}{hint})")
+            return Execution(self._wait(process, stop), end_of(stdout), end_of(stderr))
 
     def _wait(self, process: subprocess.Popen[bytes], stop: Event) -> str:
         """Wait for the end, and say what was wrong with it."""
@@ -107,7 +99,7 @@ class Program:
         return f"it exited with status {process.returncode}" if process.returncode else ""
 
 
-def _end_of(file: IO[bytes]) -> str:
+def end_of(file: IO[bytes]) -> str:
     start = max(0, file.seek(0, os.SEEK_END) - OUTPUT_READ)
     file.seek(start)
     return plain_text(file.read(OUTPUT_READ))

@@ -5,34 +5,28 @@ from __future__ import annotations
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor
 from concurrent.futures import wait as wait_for
 
-from fewruns.cli.programs.program import Outcome
+from fewruns.cli.programs.program import Execution
 from fewruns.cli.programs.trial_program import TrialProgram
 from fewruns.problem.goal import read_outcome
 from fewruns.run.runners.runner import LONGEST_WAIT
 from fewruns.run.simulator import Result
 from fewruns.study.trial import Trial
 
-FAILURES_TO_STOP = 5
-
 
 class ProgramRunner:
-    """A `Runner` whose threads each wait for a program.
-
-    If its first few runs all fail it takes no more, unless one that is still going succeeds.
-    """
+    """A `Runner` whose threads each wait for a program. `latest` is the run that came out last."""
 
     def __init__(self, program: TrialProgram, workers: int) -> None:
         self._program, self._workers = program, workers
         self._threads = ThreadPoolExecutor(workers)
-        self._trials: dict[Future[Outcome], Trial] = {}
-        self.successes = 0
-        self.failures: dict[int, str] = {}  # why each trial failed, by id
+        self._trials: dict[Future[Execution], Trial] = {}
+        self.latest = Execution()
 
     def running(self) -> int:
         return len(self._trials)
 
     def capacity(self) -> int:
-        return self._workers if self.successes or len(self.failures) < FAILURES_TO_STOP else 0
+        return self._workers
 
     def start(self, trial: Trial) -> None:
         self._trials[self._threads.submit(self._program.run, trial)] = trial
@@ -45,12 +39,9 @@ class ProgramRunner:
         trial = self._trials.pop(future)
         if error := future.exception():
             return trial, Result("raised", error=error)
-        outcome = future.result()
-        if outcome.failure:
-            self.failures[trial.id] = f"{outcome.explanation()}; see {self._program.log_of(trial)}"
-        else:
-            self.successes += 1
-        return trial, Result("returned", read_outcome(outcome.value))
+        self.latest = future.result()
+        reading = self.latest.reading
+        return trial, Result("returned", read_outcome(None if reading is None else reading.value))
 
     def close(self) -> None:
         self._program.stop()

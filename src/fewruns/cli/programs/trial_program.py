@@ -14,10 +14,13 @@ from fewruns.base.errors import OptionError
 from fewruns.cli.errors import CommandError
 from fewruns.cli.programs import templates
 from fewruns.cli.programs.placeholders import Placeholders
-from fewruns.cli.programs.program import Outcome, Program
+from fewruns.cli.programs.program import Execution, Program
+from fewruns.cli.programs.rounding import Rounding
+from fewruns.cli.programs.workplace import Workplace, check_places
 from fewruns.cli.space import TRIAL_FIELDS
 from fewruns.cli.study import Study
 from fewruns.cli.text_file import read_text
+from fewruns.cli.values.reading import NoValue, Unreadable
 from fewruns.problem.variables import Choice, Float
 from fewruns.study.trial import Trial
 
@@ -25,75 +28,105 @@ OUTPUT_KEPT = 100_000  # characters of each stream, from the end
 
 
 class TrialProgram:
-    """Whatever can be checked without a run is checked on construction."""
+    """Whatever can be checked without a run is checked on construction.
 
-    def __init__(self, study: Study) -> None:
+    Runs that are not `for_search` leave no files but those of their failures.
+    """
+
+    def __init__(self, study: Study, for_search: bool = True) -> None:
         if not study.command:
             raise CommandError(
                 f"{study.path}: command is missing; add one, or use `fewruns ask` and `tell`"
             )
-        self._study, self._stop = study, Event()
-        self._program = Program(study.folder, study.timeout, study.pattern)
+        self._study, self._for_search, self._stop = study, for_search, Event()
+        self._program = Program(study.folder, study.timeout)
         self._placeholders = Placeholders([*study.space, *TRIAL_FIELDS])
         self._templates = [
             templates.Template(path, read_text(path, templates.MOST_MEGABYTES), target)
             for source, target in study.templates.items()
             for path in [study.folder / source]
         ]
+        inputs = [*study.command, *(template.content.exact for template in self._templates)]
+        formats = set().union(*map(self._placeholders.formats_in, inputs))
+        self._given = {name for name, _ in formats}
         try:
             self._check()
+            self.rounding = Rounding(study.space, formats)
         except OptionError as error:
             raise CommandError(f"{study.path}: {error}") from None
 
-    def run(self, trial: Trial) -> Outcome:
+    @property
+    def takes_seed(self) -> bool:
+        return "seed" in self._given
+
+    def arguments(self, trial: Trial) -> list[str]:
+        return [self._placeholders.fill(word, _values(trial)) for word in self._study.command]
+
+    def given(self, trial: Trial) -> dict[str, Any]:
+        """The values that reach the program."""
+        return {name: value for name, value in _values(trial).items() if name in self._given}
+
+    def run(self, trial: Trial) -> Execution:
         """Any number of threads may call this at once."""
-        values = {**trial.x, "id": trial.id, "seed": trial.seed}
-        arguments = [self._placeholders.fill(word, values) for word in self._study.command]
+        place = Workplace(self._study, self._placeholders, _values(trial))
         files: list[Path] = []
+        succeeded = False
         try:
             for template in self._templates:
-                files.append(template.write(self._study.folder, self._placeholders, values))
-            outcome = self._program.run(arguments, self._stop)
-            if outcome.failure and not self._stop.is_set():
-                self._keep(trial, arguments, outcome, files)
-            return outcome
+                files.append(template.write(place.folder, self._placeholders, _values(trial)))
+            execution = self._program.run(self.arguments(trial), place.folder, self._stop)
+            if not execution.failure:
+                execution = self._with_value(execution, place, trial)
+            succeeded = not execution.failure
+            if not succeeded and not self._stop.is_set():
+                self._keep(trial, execution, [*files, *filter(None, [place.result])])
+            return execution
         finally:
-            for file in files:
-                with suppress(OSError):  # a file that stays must not cost the run its result
-                    file.unlink()
+            with suppress(OSError):  # a file that stays must not cost the run its result
+                place.tidy(files, keep_results=self._for_search or not succeeded)
 
     def stop(self) -> None:
         """End the runs in progress."""
         self._stop.set()
 
     def log_of(self, trial: Trial) -> Path:
-        return self._study.failures / f"{trial.id}.log"
+        return self._study.failures / f"{'' if self._for_search else 'check-'}{trial.id}.log"
 
-    def _keep(self, trial: Trial, words: list[str], outcome: Outcome, files: list[Path]) -> None:
-        self._study.failures.mkdir(exist_ok=True)
-        self.log_of(trial).write_text(
-            f"trial {trial.id} failed: {outcome.failure}\ncommand: {shlex.join(words)}\n"
-            f"\n--- error output ---\n{outcome.stderr[-OUTPUT_KEPT:]}"
-            f"\n--- output ---\n{outcome.stdout[-OUTPUT_KEPT:]}",
+    def _with_value(self, execution: Execution, place: Workplace, trial: Trial) -> Execution:
+        source = "" if place.result is None else f"{place.result.name}: "
+        try:
+            text = execution.stdout if place.result is None else place.read_result()
+            reading = self._study.reader.read(text, self.given(trial))
+        except NoValue as error:
+            is_unreadable = isinstance(error, Unreadable)
+            return execution._replace(failure=f"{source}{error}", is_unreadable=is_unreadable)
+        return execution._replace(reading=reading)
+
+    def _keep(self, trial: Trial, execution: Execution, files: list[Path]) -> None:
+        log = self.log_of(trial)
+        log.parent.mkdir(exist_ok=True)
+        log.write_text(
+            f"trial {trial.id} failed: {execution.failure}\n"
+            f"command: {shlex.join(self.arguments(trial))}\n"
+            f"\n--- error output ---\n{execution.stderr[-OUTPUT_KEPT:]}"
+            f"\n--- output ---\n{execution.stdout[-OUTPUT_KEPT:]}",
             encoding="utf-8",
         )
-        for file in filter(Path.exists, files):
-            shutil.copyfile(file, self._study.failures / f"{trial.id}-{file.name}")
+        if self._study.run_folder is None:  # a run's own folder keeps its files
+            for file in filter(Path.is_file, files):
+                shutil.copyfile(file, log.with_name(f"{log.stem}-{file.name}"))
 
     def _check(self) -> None:
-        study, used = self._study, set()
+        study = self._study
         for word in study.command:
-            used |= self._names_in(word, "command")
+            self._names_in(word, "command")
         if not self._placeholders.used_in(study.command[0]):
             self._program.locate(study.command[0])
+        check_places(study, self._names_in)
         for template in self._templates:
             in_content = self._names_in(template.content.exact, template.source.name)
-            if "id" not in self._names_in(template.target, "templates") and study.workers > 1:
-                raise OptionError(
-                    f"{study.workers} workers would all write {template.target}; "
-                    "put {id} in that name and in the command"
-                )
-            if not study.journal.exists() and (study.folder / template.target).exists():
+            is_new = not study.journal.exists() and study.run_folder is None
+            if is_new and (study.folder / template.target).exists():
                 raise template.in_the_way(study.folder / template.target)
             samples = [str(value) for name in in_content for value in self._samples(name)]
             if template.content.has_unknown_code_page and not all(map(str.isascii, samples)):
@@ -101,11 +134,13 @@ class TrialProgram:
                     f"{template.source.name} is not UTF-8, so it is unknown how to write a "
                     "choice with letters beyond ASCII into it; save it as UTF-8"
                 )
-            used |= in_content
-        if unused := [f"{{{name}}}" for name in study.space if name not in used]:
+        if unused := [f"{{{name}}}" for name in study.space if name not in self._given]:
             message = (
                 f"the program never gets {', '.join(unused)}; add to the command or a template"
             )
+            warnings.warn(message, stacklevel=1)
+        if study.search.get("crn") is True and not self.takes_seed:
+            message = "crn = true has no effect, as the program never gets {seed}"
             warnings.warn(message, stacklevel=1)
 
     def _names_in(self, text: str, where: str) -> set[str]:
@@ -125,3 +160,7 @@ class TrialProgram:
         if isinstance(variable, Choice):
             return list({(type(v), str(v).isascii()): v for v in variable.values}.values())
         return [0.5] if isinstance(variable, Float) else [1]
+
+
+def _values(trial: Trial) -> dict[str, Any]:
+    return {**trial.x, "id": trial.id, "seed": trial.seed}

@@ -1,0 +1,1 @@
+"""Finding a run's value in what its program printed or wrote."""

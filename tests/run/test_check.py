@@ -1,0 +1,92 @@
+"""`check` finds the traps in a simulator's seeding."""
+
+import doctest
+import random
+
+import numpy as np
+import pytest
+
+import fewruns as fr
+from fewruns.run import checkup
+
+SPACE = {"beds": fr.Int(10, 60), "triage": fr.Choice(["fast", "full"])}
+
+
+def sound(x, seed):
+    return x["beds"] + random.Random(seed).gauss()
+
+
+def answers(found):
+    return found.seed_has_effect, found.seed_fixes_result, found.crn_helps
+
+
+def test_a_sound_simulator_gets_no_note():
+    found = fr.check(sound, SPACE)
+    assert answers(found) == (True, True, True) and found.notes == []
+    assert len(found.history) == 11 and 0 < found.seconds < 1 and 0.2 < found.noise < 3
+    assert "has an effect, and fixes the result" in str(found) and "would help" in str(found)
+    assert doctest.testmod(checkup) == (0, 4)
+
+
+def test_crn_is_seldom_advised_where_settings_share_no_noise():
+    def f(x, seed):
+        return random.Random(f"{x} {seed}").gauss()
+
+    advice = [fr.check(f, SPACE, seed=seed).crn_helps for seed in range(200)]
+    assert advice.count(True) < 200 * 0.04 + 4 * np.sqrt(200 * 0.04) < advice.count(False)
+
+
+def keeps_state():
+    rng = random.Random(1)
+    return lambda x, seed: sound(x, seed) + rng.gauss()
+
+
+@pytest.mark.parametrize(
+    ("f", "expected", "note"),
+    [
+        (lambda x, seed: sound(x, 42), (False, True, False), "does not reach it or is overwritten"),
+        (keeps_state(), (None, False, False), "does not come from the seed"),
+        (lambda x: sound(x, 42), (False, True, False), "uses one seed of its own"),
+        (lambda x: sound(x, None), (False, False, False), "given no seed"),
+        (lambda x, seed: sound(x, min(seed, 65535)), (True, True, True), "set max_seed"),
+        (lambda x, seed: sound({"beds": 1}, seed), (True, True, True), "settings reach"),
+        (
+            lambda x, seed: x["beds"] + np.random.RandomState(seed * 1000).normal(),
+            (True, True, True),
+            "Set max_seed",
+        ),
+        (lambda x, seed: sound(x, seed) / (x["beds"] < 33), (True, True, True), "ZeroDivision"),
+    ],
+)
+def test_a_trap_is_named(f, expected, note):
+    found = fr.check(f, SPACE)
+    assert answers(found)[:2] == expected[:2] and found.crn_helps in (expected[2], None)
+    assert any(note in text for text in found.notes), found
+
+
+def test_max_seed_is_kept():
+    assert max(run["seed"] for run in fr.check(sound, SPACE, max_seed=99).history) <= 99
+
+
+@pytest.mark.parametrize(
+    ("space", "settings"),
+    [
+        (fr.Designs(["a", "b", "c"]), 2),
+        (fr.Designs(["a"]), 1),
+        ([(0, 1)], 2),
+        ({"a": fr.Choice([1, 2])}, 2),
+        ({"a": fr.Int(0, 1)}, 2),
+        ({"a": fr.Int(7, 7)}, 1),
+    ],
+)
+def test_any_space(space, settings):
+    found = fr.check(lambda x, seed: random.Random(seed).random(), space)
+    assert len({repr(run["x"]) for run in found.history}) == settings and found.seed_has_effect
+
+
+def test_it_raises_if_nothing_works():
+    with pytest.raises(fr.AllRunsFailed, match="KeyError") as caught:
+        fr.check(lambda x: x["bed"], SPACE)
+    assert isinstance(caught.value.__cause__, KeyError)
+    with pytest.raises(fr.TrialError, match="one real number"):
+        fr.check(lambda x: "3", SPACE)
