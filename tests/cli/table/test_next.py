@@ -104,7 +104,10 @@ def test_degenerate_tables(advise, values, pcs):
         GERMAN.replace("\n", " €\n").replace("cost €", "cost"),
         CLEAN.replace("1204.5", "１２０４．５"),
         f"```csv\n{CLEAN}```\n",
-        *(CLEAN.replace("cost\n", f"cost\n{units}\n") for units in (",EUR", "-,[€]", "name,m/s")),
+        *(
+            CLEAN.replace("cost\n", f"cost\n{units}\n")
+            for units in (",EUR", "-,[€]", "name,m/s", "(name),pieces")
+        ),
         "".join(f"| {line.replace(',', ' | ')} |\n" for line in CLEAN.split()).replace(
             "cost |\n", "cost |\n|:---|---:|\n"
         ),
@@ -131,6 +134,7 @@ def test_files_as_people_save_them(advise, content):
         ("layout,cost\na,1\na,2\n,4\nb,7\nb,9\n", "line 4: the design is empty"),
         ('layout,cost\n"a",1,5\n"b",2,5\n', "needs quotes"),
         ('layout,cost,note\na,1,"two\nlines"\nb,oops,\n', "line 4: 'oops'"),
+        ("layout,cost\na,OOM\nb,1\nb,2\n", "line 2: 'OOM' is not a number"),
         ("layout,cost\na,1_0\n", "not a number"),
         ("layout,cost\na,2024-101\n", "not a number"),
         ("layout;cost\na;1,5\nb;2.5\n", "line 3: '2.5' is not a number with a decimal comma"),
@@ -160,6 +164,7 @@ def test_what_cannot_be_read_is_refused_with_its_cause(advise, content, cause):
         ),
         (CLEAN + "Total,5831\n", "line 8: 'Total' is taken for a summary"),
         (CLEAN + "Total,5\n", "line 8: 'Total' is counted as a run, but may be a summary"),
+        (CLEAN.replace("cost\n", "cost\nloft,--\n"), "line 2 is taken for a row of units"),
         (CLEAN + "# Wing,5\n", "line 8 starts with #"),
         ("layout;cost\na;1.234\nb;2.345\n", "is read as 1.234"),
         ("layout,cost,note\na,1\n", "line 2 has 2 cells and the header 3"),

@@ -25,6 +25,8 @@ def lines(text, header="layout,cost"):
         f"{HALL} {WING} Chini,20.4 Juu,26.0 Wastani,23.2",
         f"{HALL} {WING} Mean,23.2 SD,2.09 Kurtosis,-1.2 CI_low,21.0",
         f"{HALL} {WING} Skewness,0.1 Total,139.2 N,6",
+        f"{HALL} {WING} Half_width,2.20",
+        "hall,20.4 ,23.1 ,21.9 wing,25.2 ,22.6 ,26.0 ,139.2",
         f"{HALL} {WING} Total, ",
         f"{HALL} {WING} Total,131",  # the formula misses a row
         f"{HALL} {WING} ,139.2",
@@ -84,6 +86,7 @@ def test_a_total_of_the_whole_table_does_not_slip_through_a_filter(advise, figur
         "A,1 B,2 Total,3 A,2 B,2 Total,4",
         "A,1 A,2 A_fast,3 B,0 B,1 A_fast,3",
         "A,3 A,-1 A,-2 A,-3 B,-3 A_fast,2 B_fast,0",
+        "A,1e-200 A,1e200 B,2 B,3 loft,2",
         "A,1 A,3 A_fast,2 B,2 B,4 B_fast,3",
     ],
 )

@@ -71,6 +71,7 @@ def test_kinds_of_rows_are_noticed_without_run_numbers(advise):
     [
         ("layout,rep,cost\na,1,5\na,2,6\nb,1,7\na,1,4\n", True),  # a second batch counts from 1
         ("layout,seed,cost\na,42,5\na,42,6\nb,42,7\nb,42,4\n", True),
+        ("layout,seed,time,host,cost\na,1,3.1,x,5\na,1,2.9,y,6\na,1,3.3,x,7\nb,1,3,y,4\n", True),
         ("layout,seed,rep,cost\na,42,1,5\na,42,2,6\nb,42,1,7\nb,42,2,4\n", False),
         ("layout,runs,run time,cost\na,9,3,5\na,9,3,6\nb,9,3,7\nb,9,3,4\n", False),
         ("layout,rep,cost\na,Ann,5\na,Ann,6\nb,Bo,7\nb,Bo,4\n", False),

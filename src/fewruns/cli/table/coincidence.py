@@ -26,6 +26,8 @@ class Statistics:
     """The figures that a summary row might give of these runs."""
 
     def __init__(self, values: FloatArray) -> None:
+        from scipy.special import stdtrit
+
         self._runs = runs = values[np.isfinite(values)].clip(-1e150, 1e150)
         self._figures: list[tuple[str, float]] = []
         if not (n := len(runs)):
@@ -39,6 +41,7 @@ class Statistics:
             ("deviation", deviation),
             ("deviation", deviation * math.sqrt(1 - 1 / n)),
             ("error", deviation / math.sqrt(n)),
+            ("margin", deviation / math.sqrt(n) * float(stdtrit(max(n - 1, 1), 0.975))),
             ("variance", deviation**2),
             ("median", float(np.median(runs))),
             ("minimum", float(runs.min())),
@@ -63,7 +66,7 @@ class Statistics:
             luck = self._luck(figure, width, named)
             if statistic == "count" and not named:
                 luck = max(luck, TIE)  # small whole numbers turn up everywhere
-            rivals = {round(f / width): self._luck(f, width, None) for _, f in self._figures}
+            rivals = {round(f / width, 0): self._luck(f, width, None) for _, f in self._figures}
             any_luck = sum(p for p in rivals.values() if p <= 1.5 * luck and not named)
             # A run seldom has more decimals than all the others, and a mean often does.
             finer = 0.3 ** min(len(self._runs), 5) if width <= step < self._step else 1

@@ -15,6 +15,7 @@ import numpy as np
 from fewruns.base.arrays import BoolArray, IntArray
 from fewruns.base.checks import brief
 from fewruns.cli.errors import CommandError
+from fewruns.cli.numerals import with_mark
 from fewruns.cli.table.cells import Cells
 from fewruns.cli.table.header import Header, folded, rows, tidy
 from fewruns.cli.table.notes import warn
@@ -81,7 +82,11 @@ class Body:
         width = len(self.header.cells)
         if keys.are_plain([row]):
             return True
-        if row == self._units or _holds_no_run(row, self.header, line):
+        if row == self._units:
+            if any(any(map(str.isalnum, row[at])) for at in self.header.columns[:1]):
+                warn(f"line {line} is taken for a row of units, and left out")
+            return False
+        if _holds_no_run(row, self.header, line):
             return False
         _check_width(row, self.header, line)
         if not self._uneven and _may_be_shifted(row, self.header):
@@ -175,8 +180,13 @@ def _is_units(top: list[list[str]], header: Header) -> bool:
         if tidy(top[0][at]) and any(row[at : at + 1] == [top[0][at]] for row in top[1:]):
             return False  # it names a design that has other runs
     above_numbers = [cell for cell, below in zip(*top[:2], strict=False) if is_number(below)]
-    is_nameless = any(not tidy(top[0][at]).strip("-:") for at in header.columns[:1])
-    return is_nameless or are_units(above_numbers)
+    names = [tidy(top[0][at]) for at in header.columns[:1]]
+    is_nameless = any(not name.strip("-:") for name in names)
+    # "(name),pieces" is a row of units, and "(a),failed" is a run.
+    is_bracketed = any(name[:1] in ("(", "[") for name in names) and not any(
+        with_mark(cell, ".") is not None or not cell.strip() for cell in above_numbers
+    )
+    return is_nameless or is_bracketed or are_units(above_numbers)
 
 
 def _holds_no_run(row: list[str], header: Header, line: int) -> bool:

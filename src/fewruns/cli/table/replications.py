@@ -178,6 +178,10 @@ class _Rows:
         tags = dict.fromkeys(np.flatnonzero(self._is_nameless).tolist(), "")
         for at in self._columns.counter:
             tags |= run_numbers.unnumbered(self._grid.cells[at])
+        if not (self._columns.counter or self._flags.wide):
+            last = len(values) - 1  # below merged cells, a total may pass for the last run
+            if not self._grid.cells[self._columns.design[-1]][last].strip():
+                tags[last] = ""
         return find_summaries(self._designs()[0], values, tags, self._headings)
 
     def _leave_out(self, rows: list[int]) -> BoolArray:
@@ -189,10 +193,10 @@ class _Rows:
     def _point_out(self, rows: list[int]) -> None:
         if rows:
             at, cell = self._mark_of(rows[0])
-            warn(
-                f"{self._listed(rows)} counted as a run, but may be a summary; if so, delete it "
-                f"or pass --where {shlex.quote(f'{self._headings[at]}!={cell}')}"
-            )
+            advice = "if so, delete it"
+            if at != wide.STACKED:
+                advice += f" or pass --where {shlex.quote(f'{self._headings[at]}!={cell}')}"
+            warn(f"{self._listed(rows)} counted as a run, but may be a summary; {advice}")
 
     def _mark_of(self, row: int) -> tuple[int, str]:
         """The column and the cell that set a row apart: the run's number, or else the design."""

@@ -31,7 +31,9 @@ _RUN = _heading(
     "запуск повтор репликация 試行 反復 重复 반복"
 )
 # These number runs only if no column above does: an iteration may also be a step within a run.
-_MAYBE_RUN = _heading("seed randomseed rngseed trial iteration iter semilla graine")
+_MAYBE_RUN = _heading(
+    "seed randomseed rngseed semilla graine trial iteration iter episode realization realisation"
+)
 _STEP = _heading("step tick ticks time t timestep simtime iteration iter period day schritt zeit")
 _NUMBERED = re.compile(r"\D*\d+(?:[.,]\d+)?")
 
@@ -114,14 +116,18 @@ def check_repeats(
         for at, (heading, cell, twin) in enumerate(zip(headings, one, other, strict=False))
         if heading and cell and twin and cell != twin and at not in body.header.columns
     ]
-    kinds = [at for at in differing if one[at][0].isalpha() and not is_number(one[at])]
-    has_steps = any(_is_named(_STEP, headings[at]) for at in differing)
+    cells |= body.sample()
+    is_known = np.isin(grid.lines[rows], list(cells))
+    known = [cells[line] for line in grid.lines[rows][is_known].tolist()]
+    parts = [at for at in differing if _names_parts([row[at] for row in known], keys[is_known])]
+    kinds = [at for at in parts if one[at][0].isalpha() and not is_number(one[at])]
+    has_steps = any(_is_named(_STEP, headings[at]) for at in parts)
     is_adjacent = _is_named(_RUN, name) and bool((keys[1:] == keys[:-1]).any())
     if not (kinds or has_steps or is_adjacent or is_paired):
         warn(f"{repeat}; each row counts as a run, unless you pass --last {shlex.quote(name)}")
         return
     advice = [f"--last {shlex.quote(name)} to keep each run's last row"]
-    for at in (kinds or differing * (not has_steps))[:1]:
+    for at in (kinds or (parts or differing) * (not has_steps))[:1]:
         advice.insert(
             not kinds,
             f"--where {shlex.quote(f'{headings[at]}={one[at]}')} to keep one kind of row, "
@@ -129,6 +135,11 @@ def check_repeats(
         )
     advice += ["--every-row if each row is a run after all"] * (not is_paired)
     raise CommandError(f"{repeat}, so the rows are not runs; pass {', or '.join(advice)}")
+
+
+def _names_parts(cells: list[str], runs: IntArray) -> bool:
+    """Whether these cells differ within each run, and come again in other runs."""
+    return len(set(cells)) < len(cells) == len(set(zip(cells, runs.tolist(), strict=True)))
 
 
 def _are_digits(cells: Cells) -> bool:

@@ -39,8 +39,9 @@ _CLOCK = re.compile(
 )
 _ISO_DURATION = re.compile(r"P(?=\d+[WD]|T\d)(\d+W)?(\d+D)?(?:T((?:[\d.,]+[HMS])+))?")
 _PART = re.compile(r"(\d+(?:[.,]\d+)?)\s*([^\W\d_]+)\.?,?\s*")
+_CODES = "AUD|BRL|CAD|CHF|CNY|CZK|DKK|EUR|GBP|INR|JPY|KRW|MXN|NOK|PLN|SEK|USD"
 _UNIT_ALONE = re.compile(
-    rf"[(\[].*[)\]]|-{{2,}}|(?:1000 ?|1/|[kM])?(?:[A-Z]{{0,2}}[{_SIGNS}%‰°]\w?|[A-Z]{{3}}|\w+/\w\S*"
+    rf"[(\[].*[)\]]|-{{2,}}|(?:1000 ?|1/|[kM])?(?:[A-Z]{{0,2}}[{_SIGNS}%‰°].*|\w+/\w\S*|{_CODES}"
     r"|[µμnmckMG]?(?:[mgsWJNVAKLlt]|Wh|Pa|Hz)(?:[²³23]|\^\d)?|bar|rpm|dB|euros?|dollars?|percent)"
 )
 
@@ -88,7 +89,7 @@ def are_units(cells: list[str]) -> bool:
     texts = [cell.strip() for cell in cells]
     if sum(map(bool, texts)) > 1 and not "".join(texts).strip("-:"):
         return True
-    units = (text for text in texts if text.upper() not in ("N/A", "NAN", "INF", "ERR"))
+    units = (text for text in texts if text.upper() != "N/A")
     return any(_UNIT_ALONE.fullmatch(text) or seconds_in(text) for text in units)
 
 

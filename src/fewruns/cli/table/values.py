@@ -56,8 +56,11 @@ class Values:
             warn(f"the times are read in seconds{reading}")
 
     def _check_units(self, is_run: BoolArray) -> None:
+        """Zero is the same in any unit."""
         first_with: dict[str, int] = {}
-        for row in np.flatnonzero(is_run & np.isfinite(self.numbers)).tolist():
+        for row in np.flatnonzero(
+            is_run & np.isfinite(self.numbers) & (self.numbers != 0)
+        ).tolist():
             first_with.setdefault(self._units[row], row)
         if len(kinds := {_singular(unit): row for unit, row in first_with.items()}) > 1:
             one, other, *_ = kinds.values()
