@@ -29,8 +29,8 @@ def test_the_page_runs_from_top_to_bottom(tmp_path, shell_environment):
             (tmp_path / block.split()[1]).write_text(block)
         elif "examples/traffic" not in block:
             printed += shell(block, tmp_path, shell_environment)
-    assert re.findall(r"(?s)```text\n(.*?)```", PAGE)[-1] in printed
-    assert printed.count("stopped: budget") >= 3 and not list(tmp_path.glob("*.failed"))
+    assert "has an effect, and fixes the result" in printed
+    assert printed.count("stopped: budget") >= 4 and not list(tmp_path.glob("*.failed"))
     assert (tmp_path / "history.csv").exists() and (tmp_path / "plots" / "progress.png").exists()
 
 

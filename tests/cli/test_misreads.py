@@ -65,6 +65,12 @@ def test_a_plateau_only_gets_a_warning(fewruns, script):
     assert ended.status == 0 and "warning: the value of all 12 runs is the same" in ended.err
 
 
+def test_a_pattern_whose_last_match_never_varies_gets_a_warning(fewruns):
+    top = "budget = 12\npattern = 'loss=(\\S+)'"
+    ended = fewruns("run", write(f"echo cars loss={COST}; echo walkers loss=0", top))
+    assert ended.status == 0 and "like 'walkers loss=0'; make sure" in ended.err
+
+
 def test_a_change_of_unit_stops_the_search_also_after_a_resume(fewruns):
     write("[ {id} -lt 3 ] && echo 1.{beds}s || echo 8{beds}ms")
     for _ in range(2):

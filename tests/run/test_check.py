@@ -25,6 +25,7 @@ def test_a_sound_simulator_gets_no_note():
     assert answers(found) == (True, True, True) and found.notes == []
     assert len(found.history) == 11 and 0 < found.seconds < 1 and 0.2 < found.noise < 3
     assert "has an effect, and fixes the result" in str(found) and "would help" in str(found)
+    assert found.crn_saving == pytest.approx(1)
     assert doctest.testmod(checkup) == (0, 4)
 
 

@@ -43,6 +43,8 @@ class Findings:
     """Whether the same setting and seed gave the same result again."""
     crn_helps: bool | None
     """Whether runs with one seed share so much noise that `crn=True` is worth setting."""
+    crn_saving: float | None
+    """The share of the variance of a difference between settings that a common seed removed."""
     notes: list[str]
     """What to put right or to know before a search. Usually there is nothing."""
     history: list[dict[str, Any]] = field(repr=False)
@@ -57,16 +59,14 @@ class Findings:
         elif self.seed_fixes_result is not None:
             seed = f"{seed}, and fixes" if self.seed_fixes_result else "does not fix"
             seed += " the result"
-        crn = {
-            True: "would help",
-            False: "would not help",
-            None: "may help; these runs cannot tell",
-        }
+        crn = {True: "would help", False: "would not help", None: "may help"}[self.crn_helps]
+        if self.crn_saving is not None and self.crn_helps is not False:
+            crn += f": a common seed removed {self.crn_saving:.0%} of a difference's variance"
         rows = [
             ("time", f"{self.seconds:.3g} s a run, over {len(self.history)} runs"),
             ("output", f"one number, from {min(values):.6g} to {max(values):.6g}{noise}"),
             ("seed", seed),
-            ("crn", crn[self.crn_helps]),
+            ("crn", crn),
             *(("note", note) for note in self.notes),
         ]
         return "\n".join(
@@ -113,6 +113,7 @@ def draw_findings(runs: list[CheckRun], seconds: float, takes_seed: bool) -> Fin
         seed_has_effect=has_effect,
         seed_fixes_result=fixes,
         crn_helps=crn_helps,
+        crn_saving=None if share is None or has_effect is False else 1 - share,
         notes=list(filter(None, notes)),
         history=[{"x": run.x, "seed": run.seed, "value": run.value} for run in runs],
     )

@@ -9,6 +9,7 @@ import re
 from fewruns.cli.errors import CommandError
 from fewruns.cli.numerals import MARKS, is_numeral, with_mark
 from fewruns.cli.table.header import find_header, rows, tidy
+from fewruns.cli.table.units import are_units
 from fewruns.cli.values.reading import NoValue, Unreadable, quote
 
 
@@ -29,7 +30,8 @@ class Column:
         else:
             self._rows = [row for row in table[1:] if any(row) and row != names]
             self._rows = [row for row in self._rows if not re.match(r"#(?: |$)|-{3,}$", row[0])]
-            if len(self._rows) > 1 and _holds_units(self._rows[0]):
+            first = self._rows[0] if len(self._rows) > 1 else []
+            if are_units(first) and not any(map(is_numeral, first)):
                 del self._rows[0]
         for row in self._rows:
             if len(row) < len(_filled(names)) or len(_filled(row)) > len(names):
@@ -78,7 +80,3 @@ def _filled(row: list[str]) -> list[str]:
 
 def _has_digit(cell: str) -> bool:
     return any(map(str.isdigit, cell))
-
-
-def _holds_units(row: list[str]) -> bool:
-    return not any(is_numeral(cell) or re.search(r"\d\d", cell) for cell in row)

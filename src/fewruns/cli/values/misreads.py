@@ -13,6 +13,7 @@ from fewruns.cli.values.reader import Reader
 from fewruns.cli.values.reading import Reading, names_a_result
 from fewruns.study.trial import Trial
 
+RUNS_TO_WARN = 4
 RUNS_TO_JUDGE = 5
 RUNS_TO_JUDGE_CONSTANT = 10  # a true result can have a plateau
 
@@ -43,13 +44,12 @@ class Misreads:
     ) -> None:
         self.message = ""
         self.lost: list[int] = []
-        self._is_misread = False
+        self._reader, self._is_misread = reader, False
         self._unit_file = unit_file
         self._earlier = [run for run in history if run["state"] == "complete"]
         self._readings: dict[int, Reading] = {}
         self._settings: set[str] = set()
-        # What every value so far has looked like. A pattern or a field is the user's own choice.
-        self._suspicions: set[str] | None = None if reader.takes_last_number else set()
+        self._suspicions: set[str] | None = None  # what every value so far has looked like
         self._unit: Reading | None = None
         if unit_file is not None and unit_file.is_file():
             if self._earlier:
@@ -71,7 +71,7 @@ class Misreads:
         """The `message`, or else a suspicion that lacks the evidence to stop a search."""
         if self.message or not self._suspicions or len(self._settings) < 2:
             return self.message
-        is_constant = _CONSTANT in self._suspicions and len(self._readings) >= RUNS_TO_JUDGE
+        is_constant = _CONSTANT in self._suspicions and len(self._readings) >= RUNS_TO_WARN
         return self._suspicion() if is_constant or self._hides_a_result() else ""
 
     def _check_unit(self, trial: Trial, reading: Reading) -> None:
@@ -123,7 +123,10 @@ class Misreads:
         assert self._suspicions
         kind = _CONSTANT if _CONSTANT in self._suspicions else min(self._suspicions)
         line = next(iter(self._readings.values())).line
+        advice = "make sure that this is the result"
+        if self._reader.takes_last_number:
+            advice = "if the result is elsewhere, or to confirm that it is this, set a pattern"
         return (
             f"the value of all {len(self._readings)} runs is {kind}, read from lines like "
-            f"{line!r}; if the result is elsewhere, or to confirm that it is this, set a pattern"
+            f"{line!r}; {advice}"
         )
