@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from fewruns.cli.errors import CommandError
-from fewruns.cli.programs.placeholders import spelled
+from fewruns.cli.terminal import spelled
 
 # Where the list separator is another one, a spreadsheet also starts a cell after that.
 _FORMULA_START = re.compile(r"""(?:^|(?<=[;\t\r\n]))(?=[\s"]*[-+=@＝＋－＠])""")

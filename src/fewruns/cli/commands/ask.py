@@ -9,9 +9,8 @@ from fewruns.api.create import load
 from fewruns.base.errors import BudgetExhausted
 from fewruns.cli.errors import SEARCH_DONE, CommandError
 from fewruns.cli.journal import begin_or_resume
-from fewruns.cli.programs.placeholders import spelled
 from fewruns.cli.study import read_study
-from fewruns.cli.terminal import Reply, counted
+from fewruns.cli.terminal import Reply, counted, spelled
 
 
 def execute(arguments: Namespace) -> Reply:

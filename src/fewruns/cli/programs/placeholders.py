@@ -8,6 +8,7 @@ from typing import Any
 
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
+from fewruns.cli.terminal import spelled
 
 
 class Placeholders:
@@ -54,8 +55,3 @@ class Placeholders:
                 raise OptionError(f"{place[0]} cannot format {checks.brief(value)}") from None
 
         return self._place.sub(filled, text)
-
-
-def spelled(value: Any) -> str:
-    """A value as a study file spells it."""
-    return str(value).lower() if isinstance(value, bool) else str(value)

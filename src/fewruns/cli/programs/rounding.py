@@ -10,7 +10,7 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import OptionError
-from fewruns.cli.programs.placeholders import spelled
+from fewruns.cli.terminal import spelled
 from fewruns.problem.axis import Axis
 from fewruns.problem.variables import Variable
 
