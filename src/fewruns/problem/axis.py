@@ -14,6 +14,7 @@ from fewruns.base.lookup import Lookup
 from fewruns.problem.variables import Choice, Float, Int
 
 LARGEST_INT = 2**52  # half steps are exact in a float up to here
+USUAL_DIGITS, EXACT_DIGITS = 6, 15  # a float holds any number that was typed with 15
 STEP_TOLERANCE = 1e-6  # in steps: absorbs the rounding in 0.1 + 0.2
 
 
@@ -117,6 +118,14 @@ class Axis:
         if abs(nearest - value) > slack + 4 * math.ulp(nearest):
             self._refuse(f"the value must lie on a step of {self.variable}", value)
         return nearest
+
+    def digits(self) -> int:
+        """Enough significant digits to print a level exactly, or a ten-thousandth of the range."""
+        if self.levels:
+            return EXACT_DIGITS
+        size = max(abs(self.low), abs(self.high))
+        needed = 5 + math.floor(math.log10(size) - math.log10(self.high - self.low))
+        return min(max(needed, USUAL_DIGITS), 17)
 
     def level(self, position: int) -> float:
         return min(self.low + position * self.step, self.high)

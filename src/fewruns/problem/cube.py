@@ -11,6 +11,7 @@ from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief
 from fewruns.base.errors import SpaceError
 from fewruns.problem.axis import Axis
+from fewruns.problem.rows import as_dict, as_entries
 from fewruns.problem.variables import Float
 
 
@@ -95,14 +96,18 @@ class Cube:
         """What a tag needs, beside `x`, to identify a setting: nothing."""
         return {}
 
+    def digits(self) -> tuple[int, ...]:
+        """For each variable, the significant digits that a printed value needs."""
+        return tuple(axis.digits() for axis in self.axes)
+
     def by_variable(self, given: Any, what: str) -> list[Any]:
-        """The entries of a dict or sequence that has the shape of `x`, in the order of the axes."""
+        """The entries of a dict, sequence or row shaped like `x`, in the order of the axes."""
         if not self.named:
-            entries = np.asarray(given, object)
+            entries = as_entries(given)
             if entries.shape != (len(self.axes),):
                 raise SpaceError(f"{what} must hold {len(self.axes)} numbers, got {brief(given)}")
             return list(entries)
-        if not isinstance(given, Mapping):
+        if not isinstance(given := as_dict(given), Mapping):
             raise SpaceError(f"{what} must be a dict like the space, got {brief(given)}")
         if missing := [name for name in self._names if name not in given]:
             raise SpaceError(f"{what} lacks the variables {brief(missing)}")

@@ -12,7 +12,9 @@ from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief
 from fewruns.base.errors import SpaceError
 from fewruns.base.lookup import Lookup, same
+from fewruns.problem.axis import EXACT_DIGITS
 from fewruns.problem.cube import Cube
+from fewruns.problem.rows import as_dict
 from fewruns.problem.run import tagged
 from fewruns.problem.variables import Designs
 
@@ -37,6 +39,10 @@ class Finite(ABC):
     def label(self, coordinates: FloatArray) -> dict[str, int]:
         """What a tag needs to tell equal designs apart."""
         return {"design": int(coordinates[0])}
+
+    def digits(self) -> tuple[int, ...]:
+        """A design is printed exactly."""
+        return (EXACT_DIGITS,)
 
     @abstractmethod
     def render(self, coordinates: FloatArray) -> Any: ...
@@ -63,6 +69,8 @@ class Listed(Finite):
         if claimed is not None and same(self._items[claimed], x):
             return np.array([claimed], float)
         position = self._lookup.find(x)
+        if position is None and (row := as_dict(x)) is not x:
+            position = self._lookup.find(row)
         # A copy of an object without __eq__ equals nothing, so only the tag can place it.
         comparable = type(x).__eq__ is not object.__eq__
         if position is None and claimed is not None and not comparable:

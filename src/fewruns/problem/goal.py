@@ -11,6 +11,7 @@ import numpy as np
 from fewruns.base import checks
 from fewruns.base.checks import brief
 from fewruns.base.errors import TrialError
+from fewruns.problem.rows import as_cell
 
 LARGEST_COST = 1e100  # users return 1e308 as a penalty, and sums of squares must stay finite
 
@@ -45,13 +46,12 @@ class Goal:
 
 
 def read_outcome(value: Any) -> Outcome:
-    """What a simulator returned. None, NaN and ±inf say that the run failed."""
+    """What a simulator returned. None, NaN, ±inf and a missing value say that the run failed."""
     if type(value) is not float:
         if isinstance(value, Outcome):
             return value
-        if value is None or value is np.ma.masked:
+        if (number := as_cell(value)) is None:
             return FAILED
-        number = value.item() if isinstance(value, np.ndarray) and value.size == 1 else value
         try:
             # float() would parse text and drop an imaginary part.
             if isinstance(number, str | bytes | bytearray | np.complexfloating):

@@ -9,6 +9,7 @@ from typing import Any
 
 from fewruns.base.checks import brief
 from fewruns.base.errors import SpaceError
+from fewruns.problem.rows import table_rows
 
 
 @dataclass(frozen=True, repr=False)
@@ -55,7 +56,10 @@ class Choice:
 
 @dataclass(frozen=True, init=False)
 class Designs:
-    """A whole space made of a finite list of alternatives, which can be any objects."""
+    """A whole space made of a finite list of alternatives, which can be any objects.
+
+    A data frame stands for its rows, each as a dict.
+    """
 
     items: tuple[Any, ...]
 
@@ -77,6 +81,7 @@ def _describe(variable: Float | Int, default_step: int | None) -> str:
 
 
 def _ordered(owner: str, items: Iterable[Any]) -> tuple[Any, ...]:
+    items = items if (rows := table_rows(items)) is None else rows
     # A set's order changes between processes, and the same seed must give the same search.
     unordered = isinstance(items, Set) and not isinstance(items, type({}.keys()))
     if unordered or isinstance(items, str | bytes | Mapping) or not isinstance(items, Iterable):

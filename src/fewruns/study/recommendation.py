@@ -5,12 +5,15 @@ from __future__ import annotations
 import html
 import math
 import textwrap
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import InitVar, dataclass, field
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 from fewruns.base.lookup import same
+from fewruns.problem.axis import USUAL_DIGITS
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -47,11 +50,16 @@ class Recommendation:
     """Plain sentences on what else there is to know about this answer. Usually there are none."""
     history: list[dict[str, Any]] | None = field(default=None, repr=False)
     """Every run. Only `minimize` and `maximize` attach it."""
+    _digits: InitVar[tuple[int, ...]] = (USUAL_DIGITS,)  # for printing only, and so not a field
+
+    def __post_init__(self, _digits: tuple[int, ...]) -> None:
+        object.__setattr__(self, "_digits", _digits)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Recommendation):
             return NotImplemented
-        return same(vars(self) | {"history": None}, vars(other) | {"history": None})
+        ignored = {"history": None, "_digits": None}
+        return same(vars(self) | ignored, vars(other) | ignored)
 
     def __str__(self) -> str:
         return "\n".join(
@@ -59,7 +67,7 @@ class Recommendation:
             for label, text in self._rows().items()
         )
 
-    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+    def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
         """For IPython in a terminal."""
         printer.text(str(self))
 
@@ -67,7 +75,8 @@ class Recommendation:
         """For a notebook: the lines of `str`, with a line for each variable."""
         cells = {label: html.escape(text) for label, text in self._rows().items()}
         if isinstance(self.x, dict):
-            lines = (f"{name} = {show(value)}" for name, value in self.x.items())
+            texts = _show_each(self.x.values(), vars(self)["_digits"])
+            lines = map("{} = {}".format, self.x, texts)
             cells["x"] = "<br>".join(map(html.escape, lines))
         style = 'style="text-align: left; vertical-align: top"'
         rows = (f"<tr><th {style}>{k}</th><td {style}>{v}</td></tr>" for k, v in cells.items())
@@ -75,9 +84,9 @@ class Recommendation:
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
     def _rows(self) -> dict[str, str]:
-        rows = {"x": show(self.x), "mean": self._figures()}
+        rows = {"x": self._show([self.x]), "mean": self._figures()}
         if self.subset is not None and len(self.subset) > 1:
-            rows["subset"] = "; ".join(map(show, self.subset))
+            rows["subset"] = self._show(self.subset)
         if self.pcs is not None:
             chance = "over 99.9%" if self.pcs > 0.999 else f"{self.pcs:.1%}"
             rows["pcs"] = f"{chance} chance that this choice is right"
@@ -86,13 +95,16 @@ class Recommendation:
             rows["promise"] = f"the guarantee {verdict}"
         if self.dropped:
             more = f" and {len(self.dropped) - 5} more" if len(self.dropped) > 5 else ""
-            rows["dropped"] = f"{'; '.join(map(show, self.dropped[:5]))}{more} (every run failed)"
+            rows["dropped"] = f"{self._show(self.dropped[:5])}{more} (every run failed)"
         state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
         failures = f", {_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"
         if self.notes:
             rows["notes"] = " ".join(self.notes)
         return rows
+
+    def _show(self, settings: list[Any]) -> str:
+        return "; ".join(show(x, vars(self)["_digits"]) for x in settings)
 
     def _figures(self) -> str:
         if self.mean is None:
@@ -119,10 +131,14 @@ def _runs(count: int) -> str:
     return f"{count} run{'s' * (count != 1)}"
 
 
-def show(x: Any) -> str:
-    """A setting on one line."""
+def show(x: Any, digits: tuple[int, ...] = (USUAL_DIGITS,)) -> str:
+    """A setting on one line, with the significant `digits` of each variable, or of all."""
     if isinstance(x, dict):
-        return ", ".join(f"{name}={show(value)}" for name, value in x.items())
+        return ", ".join(map("{}={}".format, x, _show_each(x.values(), digits)))
     if isinstance(x, np.ndarray) and x.ndim == 1:
-        return f"[{', '.join(map(show, x.tolist()))}]"
-    return f"{x:.6g}" if isinstance(x, float) else repr(x)
+        return f"[{', '.join(_show_each(x.tolist(), digits))}]"
+    return f"{x:.{digits[0]}g}" if isinstance(x, float) else repr(x)
+
+
+def _show_each(values: Iterable[Any], digits: tuple[int, ...]) -> list[str]:
+    return [show(value, (own,)) for value, own in zip(values, cycle(digits))]

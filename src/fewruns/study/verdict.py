@@ -46,4 +46,5 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
         stop_reason=stop_reason,
         failed=study.ledger.failed,
         notes=list(answer.notes),
+        _digits=study.space.digits(),
     )
