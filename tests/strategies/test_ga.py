@@ -193,3 +193,14 @@ def test_the_noise_is_measured_without_bias():
         drive(opt, lambda trial: 10 * noise(trial.seed), steps=1200)
         estimates.append(strategy_of(opt)._gauge.noise)
     assert abs(np.mean(estimates) - 100) < 3 * sem(estimates) < 33
+
+
+@pytest.mark.parametrize("offset", [0, 0.5])
+def test_without_noise_it_runs_new_points(offset):
+    def f(x):
+        return (x["a"] - 7) ** 2 + (x["b"] - 13) ** 2 + offset
+
+    space = {"a": fr.Int(0, 20), "b": fr.Int(0, 20)}
+    best = fr.minimize(f, space, budget=200, method="ga", seed=0, confirm=0)
+    assert len({str(run["x"]) for run in best.history}) >= 180
+    assert best.x == {"a": 7, "b": 13}

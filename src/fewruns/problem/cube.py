@@ -70,6 +70,10 @@ class Cube:
             rows.append(np.where(np.arange(self.dimension) == axis, units[:, None], point))
         return self.snap(np.vstack(rows))
 
+    def offsets(self, points: FloatArray, centre: FloatArray) -> FloatArray:
+        """From `centre` to each row. Any other value of a choice is a whole range away."""
+        return np.where(self.categorical, points != centre, points - centre)
+
     def slopes(self, point: FloatArray) -> FloatArray:
         """The user's units per unit of the cube, near `point`."""
         slopes = self._width.copy()

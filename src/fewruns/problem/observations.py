@@ -25,6 +25,12 @@ class Table(NamedTuple):
     def take(self, rows: np.ndarray) -> Table:
         return Table(*(column[rows] for column in self))  # type: ignore[arg-type]
 
+    def joined(self, other: Table) -> Table:
+        return Table(*map(np.concatenate, zip(self, other, strict=True)))  # type: ignore[arg-type]
+
+    def costs_at(self, point: FloatArray) -> FloatArray:
+        return np.asarray(self.costs[(self.points == point).all(axis=1)])
+
     def successes(self) -> Table:
         return self.take(~np.isnan(self.costs))
 
@@ -52,6 +58,11 @@ class Observations:
     def noise_free(self) -> bool:
         """Whether enough repeated runs have agreed, and none has differed."""
         return not self.noisy and self._agreement >= AGREEMENT_NEEDED
+
+    @property
+    def sites(self) -> int:
+        """The number of different points that were asked for or added."""
+        return len(self._coordinates)
 
     def __len__(self) -> int:
         return len(self._costs)

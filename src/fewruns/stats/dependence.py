@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fewruns.base.arrays import FloatArray
+from fewruns.base.arrays import FloatArray, IntArray
 
 MOST_NEIGHBOURS = 1000  # the latest runs, which bounds the cost in many variables
 
@@ -27,6 +27,18 @@ def chance_of_trend(features: FloatArray, scores: FloatArray) -> float:
         return 1.0
     left = ((deviations - centred @ coefficients) ** 2).sum() / (deviations @ deviations)
     return float(betainc((len(scores) - 1 - rank) / 2, rank / 2, min(left, 1)))
+
+
+def chance_of_group_effect(groups: IntArray, scores: FloatArray) -> float:
+    """The p-value of a one-way analysis of variance. The scores must not all be equal."""
+    from scipy.special import betainc
+
+    _, group, counts = np.unique(groups, return_inverse=True, return_counts=True)
+    if not 1 < len(counts) < len(scores):
+        return 1.0
+    within = scores - (np.bincount(group, scores) / counts)[group]
+    left = (within @ within) / (scores.var() * len(scores))
+    return float(betainc((len(scores) - len(counts)) / 2, (len(counts) - 1) / 2, min(left, 1)))
 
 
 def chance_of_clustering(points: FloatArray, scores: FloatArray) -> float:

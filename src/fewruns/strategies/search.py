@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,16 @@ from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import VARIABLES, Strategy, View
+from fewruns.strategies.better_run import clearly_better_run
 from fewruns.strategies.failures import may_fail
 from fewruns.strategies.only_noise import only_noise
 from fewruns.strategies.refinement import refined_minimum
 
 OPEN_ENDED_PLAN = 500  # the budget that default sizes assume when there is none
+ONLY_NOISE = (
+    "The runs showed no effect of the settings that stands out from the noise, so the search "
+    "kept its starting point."
+)
 
 
 class Search(Strategy):
@@ -40,14 +46,23 @@ class Search(Strategy):
         """The method's own answer."""
 
     def answer(self) -> Answer:
-        guess, everything = self._best_guess(), self._observations.table()
+        answer, everything = self._best_guess(), self._observations.table()
+        if self._paper:
+            return answer
         table = everything.distinct()
-        if self._paper or not only_noise(table, self._start):
-            return guess
-        start = np.where(self._cube.categorical, guess.point, self._start)
-        if may_fail(start, everything):
-            return guess
-        return guess.replaced_by(self._measured(start, table))
+        table = table.take(answer.is_plausible(table.costs))
+        start = np.where(self._cube.categorical, answer.point, self._start)
+        if only_noise(table, self._start, answer.point) and not may_fail(start, everything):
+            kept = replace(self._measured(start, table), notes=(ONLY_NOISE,))
+            return answer.replaced_by(self.better_run(kept, table) or kept)
+        return answer.replaced_by(self.better_run(answer, table) or answer)
+
+    def better_run(self, answer: Answer, table: Table) -> Answer | None:
+        """A point in `table` that clearly beats `answer`. A method as published takes none."""
+        if self._paper:
+            return None
+        table = table.take(answer.is_plausible(table.costs))
+        return clearly_better_run(answer, table, self._cube)
 
     def _planned_runs(self) -> int:
         return self._view.budget.search or OPEN_ENDED_PLAN
@@ -56,7 +71,7 @@ class Search(Strategy):
         """The allowed point nearest to `point`, with the mean of any runs made there."""
         if self._observations.coordinates(point) is None:
             point = self._cube.snap(point)
-        return Answer.from_costs(point, table.costs[(table.points == point).all(axis=1)])
+        return Answer.from_costs(point, table.costs_at(point))
 
     def _refined(self, centre: FloatArray) -> Answer:
         """The search's own best guess, improved by a fit to the runs where they support one."""
@@ -64,6 +79,10 @@ class Search(Strategy):
         table = everything.distinct()
         if not len(table.costs):
             return self._measured(centre, table)
+        answer = self._fitted(centre, table, everything)
+        return clearly_better_run(answer, table, self._cube, rough=True) or answer
+
+    def _fitted(self, centre: FloatArray, table: Table, everything: Table) -> Answer:
         fit = refined_minimum(self._cube, table, centre, self._crn)
         if fit is not None and may_fail(fit.point, everything):
             fit = None

@@ -10,7 +10,8 @@ import numpy as np
 from fewruns.base.arrays import FloatArray
 from fewruns.problem.observations import Observations, Table
 from fewruns.problem.run import Run
-from fewruns.strategies.answer import Answer, student_quantile
+from fewruns.stats.intervals import student_quantile
+from fewruns.strategies.answer import Answer
 
 RUNS_TO_JUDGE = 3  # equal results that show no noise, or failures that rule a point out
 FALSE_OVERTURN_RATE = 0.01
@@ -47,12 +48,24 @@ class Confirmation:
         coarse = equal[~here].any() and not equal.all()
         return not coarse and bool(equal[here].all())
 
-    def estimate(self) -> Answer:
-        return Answer.from_costs(self.point, self.costs())
+    def table(self) -> Table:
+        """The runs that gave a result."""
+        told = self.told
+        return Table(
+            np.tile(self.point, (len(told), 1)),
+            np.array([run.site for run in told], np.intp),
+            np.array([run.seed for run in told], np.intp),
+            np.array([run.cost for run in told]),
+        ).successes()
+
+    def estimate(self, answer: Answer) -> Answer:
+        """The mean of the runs, less those that the method's `answer` takes for glitches."""
+        costs = self.costs()
+        return Answer.from_costs(self.point, costs[answer.is_plausible(costs)])
 
     def beaten_by(self, answer: Answer, late: Table) -> Answer | None:
         """The method's present answer or a point told late, if it is clearly better."""
-        own = self.estimate()
+        own = self.estimate(answer)
         if own.mean is None or own.stderr is None or (late.points == self.point).all():
             return None
         _, first, group = np.unique(late.sites, return_index=True, return_inverse=True)

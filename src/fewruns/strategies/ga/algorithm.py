@@ -11,6 +11,7 @@ import numpy as np
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.problem.run import Run, tagged
+from fewruns.stats.outliers import lucky_below
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import Proposal, View
 from fewruns.strategies.failures import may_fail
@@ -21,10 +22,12 @@ from fewruns.strategies.ga.generation import Generation
 from fewruns.strategies.ga.options import LARGEST_POPULATION, NOISE_ADJUSTED, read_plan
 from fewruns.strategies.ga.variation import Variation
 from fewruns.strategies.search import Search
+from fewruns.strategies.untried import is_tried, untried_near
 
 SMALLEST_POPULATION = 10
 FEWEST_GENERATIONS = 12  # however strong the noise
 REPEAT_SHARE = 0.1
+BREEDING_TRIES = 3  # for a child that has not been run
 BEARABLE = 0.5  # the variance of the noise over the signal's, up to which no more runs are needed
 
 
@@ -118,11 +121,23 @@ class Genetic(Search):
             if index is not None or (index := now.next_repeat()) is not None:
                 stream = (now.number, now.race.replication(index))
                 return Proposal(now.members[index].point, {"repeats": index, **tag}, stream)
-        if self._pool is None:
-            return Proposal(rng.random(self._cube.dimension), {}, (now.number, 0))
-        if not self._consensus_asked:
+        if self._pool is not None and not (
+            self._consensus_asked or self._is_known(self._consensus)
+        ):
             return Proposal(self._consensus, {"consensus": now.number}, (now.number, 0))
-        return Proposal(self._variation.child(self._pool, rng), {}, (now.number, 0))
+        return Proposal(self._offspring(rng), {}, (now.number, 0))
+
+    def _offspring(self, rng: np.random.Generator) -> FloatArray:
+        if self._pool is None:
+            return rng.random(self._cube.dimension)
+        for _ in range(BREEDING_TRIES):
+            if not self._is_known(child := self._variation.child(self._pool, rng)):
+                return child
+        return untried_near(child, self._cube, self._observations, rng)
+
+    def _is_known(self, point: FloatArray) -> bool:
+        """Without noise, a second run of a point would teach nothing."""
+        return self._observations.noise_free and is_tried(point, self._cube, self._observations)
 
     def asked(self, run: Run) -> None:
         now = self._now
@@ -186,5 +201,19 @@ class Genetic(Search):
         now, consensus, champion = self._now, self._consensus, self._champion
         if len(now.first_costs) > (0 if self._pool is None else now.offspring // 2):
             consensus, champion = self._leaders(now)
-        unsafe = may_fail(consensus, self._observations.table())
-        return self._refined(champion if unsafe or self._gauge.consensus_lags() else consensus)
+        if may_fail(consensus, self._observations.table()) or self._gauge.consensus_lags():
+            return self._refined(self._unless_lucky(champion, consensus))
+        return self._refined(consensus)
+
+    def _unless_lucky(self, champion: FloatArray, consensus: FloatArray) -> FloatArray:
+        """A champion that owes its place to a wild run yields to the run nearest the consensus."""
+        table = self._observations.table().distinct()
+        own = table.costs_at(champion)
+        if self._observations.noise_free or not len(own):
+            return champion
+        floor = lucky_below(table.costs[len(table.costs) // 2 :])
+        lucky_runs = np.count_nonzero(own < floor)
+        if not lucky_runs or lucky_runs > max(1, len(own) / 2):
+            return champion
+        others = table.points[table.costs >= floor]
+        return np.asarray(others[((others - consensus) ** 2).sum(axis=1).argmin()])
