@@ -44,6 +44,7 @@ def configure(
     else:
         method = next(name for name, kind in METHODS.items() if kind is strategy)
     searched = _space_for(method, space)
+    x0 = None if hasattr(strategy.Options, "x0") else options.pop("x0", None)
     for name in options:
         checks.one_of(
             f"{method} option", name, [*COMMON, *(f.name for f in fields(strategy.Options))]
@@ -60,6 +61,7 @@ def configure(
         crn=checks.flag("crn", crn),
         confirm=None if confirm is None else checks.whole("confirm", confirm, 0),
         max_seed=read_max_seed(max_seed, budget),
+        x0=x0,
     )
 
 

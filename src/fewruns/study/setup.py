@@ -25,3 +25,4 @@ class Setup:
     crn: bool
     confirm: int | None
     max_seed: int | None
+    x0: Any = None  # the first run, for a strategy that has no option of this name

@@ -28,6 +28,7 @@ from fewruns.study.events import (
     SeedsLimited,
     Told,
 )
+from fewruns.study.first_runs import steered
 from fewruns.study.ledger import Ledger
 from fewruns.study.seeds import SEED_LIMIT, Seeds, read_max_seed
 from fewruns.study.setup import Setup
@@ -58,7 +59,8 @@ class Study:
             point = (self.confirmation or self.answer()).point
             tag, seed = {"confirm": 1}, self.seeds.fresh(trial_id)
         else:
-            point, tag, stream = self.strategy.propose(self.seeds.generator(trial_id))
+            proposal = self.strategy.propose(self.seeds.generator(trial_id))
+            point, tag, stream = steered(proposal, self.setup, self.ledger, self.observations)
             seed = self.seeds.shared(stream) if self.setup.crn else self.seeds.fresh(trial_id)
         coordinates = self.coordinates(point)
         tag.update(self.space.label(coordinates))
@@ -156,7 +158,7 @@ class Study:
             self._give_up_confirmation()
 
     def _view(self) -> View:
-        setup, x0 = self.setup, getattr(self.setup.options, "x0", None)
+        setup, x0 = self.setup, getattr(self.setup.options, "x0", self.setup.x0)
         if x0 is not None:
             x0 = self._run(None, self.space.read(x0, what="x0"), None, None).point
         return View(
