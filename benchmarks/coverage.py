@@ -25,7 +25,7 @@ KINDS: dict[str, tuple[float, float, Draw]] = {
         lambda rng, mean: rng.normal(mean - 2.5, 0.5) + 50 * (rng.random() < 0.05),
     ),
 }
-COLUMNS = [("es", 60, 1000), ("es", 100, 1000), ("es", 200, 1000), ("auto", 100, 100)]
+COLUMNS = [("es", 200, 1000), ("es", 60, 200), ("auto", 100, 60)]  # method, budget, searches
 
 
 def search(kind: str, method: str, budget: int, seed: int) -> tuple[float, float, float]:
@@ -54,7 +54,7 @@ def coverage(kind: str, method: str, budget: int, searches: int) -> str:
 
 
 def main() -> None:
-    header = [f"`{method}`, {budget} runs" for method, budget, _ in COLUMNS]
+    header = [f"`{m}`, {budget} runs, {searches:,} searches" for m, budget, searches in COLUMNS]
     rows = [[kind, *(coverage(kind, *column) for column in COLUMNS)] for kind in KINDS]
     publish("recommendation.md", "coverage", table(["Noise", *header], rows))
 

@@ -1,6 +1,8 @@
+import pickle
 import re
 
 import pytest
+from helpers import drive
 
 import fewruns as fr
 
@@ -10,10 +12,10 @@ import fewruns as fr
 def test_a_printed_value_resolves_its_range(low, width, named):
     space = {"v": fr.Float(low, low + width)} if named else [(low, low + width)]
     key = "v" if named else 0
-    best = fr.minimize(
-        lambda x: abs(x[key] - low - 0.3 * width), space, budget=8, method="es", seed=0
-    )
-    for text in (str(best), best._repr_html_()):
+    opt = fr.create("es", space, budget=8, seed=0)
+    drive(opt, lambda trial: abs(trial.x[key] - low - 0.3 * width))
+    best = opt.recommend()
+    for text in (str(best), str(pickle.loads(pickle.dumps(best))), best._repr_html_()):
         printed = float(re.search(r"(?:v ?= ?|\[)([-+.e\d]+)", text)[1])
         assert abs(printed - best.x[key]) <= 1e-4 * width
 
@@ -27,4 +29,6 @@ def test_a_printed_value_resolves_its_range(low, width, named):
     ],
 )
 def test_a_level_is_printed_exactly(space):
-    assert "v=1234567.25\n" in str(fr.minimize(lambda x: x["v"], space, budget=10, seed=0))
+    opt = fr.create("auto", space, budget=10, seed=0)
+    drive(opt, lambda trial: trial.x["v"])
+    assert "v=1234567.25\n" in str(opt.recommend())

@@ -11,9 +11,6 @@ from dataclasses import replace
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
-from fewruns.problem.cube import Cube
-from fewruns.problem.finite import Finite
-from fewruns.problem.goal import Goal
 from fewruns.problem.observations import Table
 from fewruns.stats.intervals import (
     TAIL,
@@ -26,24 +23,25 @@ from fewruns.stats.intervals import (
 from fewruns.stats.outliers import usual_range
 from fewruns.strategies.answer import Answer
 from fewruns.study.nearby_noise import WINDOWS, nearby_noise
+from fewruns.study.setup import Setup
 
 RUNS_TO_KNOW_THE_KIND = 8  # results of one sign, or of two values, after which all are taken to be
 RUNS_TO_TRUST_A_TIE = 50  # a count's repeats can agree by chance
 
 
 class Accuracy:
-    """`own` holds the costs behind the answer's mean, and `told` every result that counts."""
+    """`told` holds every result that counts, and `fresh` those of them that confirm the answer."""
 
-    def __init__(
-        self, answer: Answer, own: FloatArray, told: Table, space: Cube | Finite, goal: Goal
-    ) -> None:
-        self._answer, self._own, self._told, self._goal = answer, own, told, goal
+    def __init__(self, answer: Answer, told: Table, fresh: FloatArray | None, setup: Setup) -> None:
+        self._answer, self._told, self._goal = answer, told, setup.goal
+        self._own = own = told.costs_at(answer.point) if fresh is None else fresh
+        self._confirmed = fresh is not None
         self._levels = np.unique(told.costs)
         self._many = len(told.costs) >= RUNS_TO_KNOW_THE_KIND
         self._near = self._noise = np.empty(0)
         # Many runs show their own shape, and a variance that designs share has another t ratio.
         if 1 < len(own) < WINDOWS[0] and answer.dof == len(own) - 1:
-            self._near, self._noise = nearby_noise(told, answer.point, space)
+            self._near, self._noise = nearby_noise(told, answer.point, setup.space)
 
     def figures(self) -> tuple[Answer, tuple[float, float] | None]:
         """The answer with a mean and an error that the output allows, and its 95% interval."""
@@ -83,7 +81,10 @@ class Accuracy:
         if (outcomes := self._two_outcomes()) is not None:
             chances = binomial_interval(int((own == outcomes[1]).sum()), runs)
             return np.abs(outcomes[0] + np.ptp(outcomes) * np.array(chances) - mean)
-        reach = student_reach(stderr, self._answer.dof, own)
+        # A faint skew is worth allowing for in fresh runs only. Picking the best distorts the rest.
+        reach = student_reach(
+            stderr, self._answer.dof, own if self._confirmed or is_skewed(own) else own[:1]
+        )
         if len(self._noise) and (not stderr or is_skewed(self._noise)):
             reach = np.maximum(reach, resampled_reach(stderr, runs, self._noise))
         if not stderr:  # the nearest other values may have been missed by chance

@@ -6,7 +6,7 @@ import html
 import math
 import textwrap
 from collections.abc import Iterable
-from dataclasses import InitVar, dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import cycle
 from typing import Any
 
@@ -16,8 +16,21 @@ from fewruns.base.lookup import same
 from fewruns.problem.axis import USUAL_DIGITS
 
 
+class _Printable:
+    """Keeps the digits for printing `x` out of the fields and `vars`, which users export."""
+
+    __slots__ = ("_digits",)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_digits": _digits_of(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            object.__setattr__(self, name, value)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Recommendation:
+class Recommendation(_Printable):
     """The setting to use, and how sure that is. A figure that the data cannot give is None."""
 
     x: Any
@@ -50,16 +63,11 @@ class Recommendation:
     """Plain sentences on what else there is to know about this answer. Usually there are none."""
     history: list[dict[str, Any]] | None = field(default=None, repr=False)
     """Every run. Only `minimize` and `maximize` attach it."""
-    _digits: InitVar[tuple[int, ...]] = (USUAL_DIGITS,)  # for printing only, and so not a field
-
-    def __post_init__(self, _digits: tuple[int, ...]) -> None:
-        object.__setattr__(self, "_digits", _digits)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Recommendation):
             return NotImplemented
-        ignored = {"history": None, "_digits": None}
-        return same(vars(self) | ignored, vars(other) | ignored)
+        return same(vars(self) | {"history": None}, vars(other) | {"history": None})
 
     def __str__(self) -> str:
         return "\n".join(
@@ -75,7 +83,7 @@ class Recommendation:
         """For a notebook: the lines of `str`, with a line for each variable."""
         cells = {label: html.escape(text) for label, text in self._rows().items()}
         if isinstance(self.x, dict):
-            texts = _show_each(self.x.values(), vars(self)["_digits"])
+            texts = _show_each(self.x.values(), _digits_of(self))
             lines = map("{} = {}".format, self.x, texts)
             cells["x"] = "<br>".join(map(html.escape, lines))
         style = 'style="text-align: left; vertical-align: top"'
@@ -104,7 +112,7 @@ class Recommendation:
         return rows
 
     def _show(self, settings: list[Any]) -> str:
-        return "; ".join(show(x, vars(self)["_digits"]) for x in settings)
+        return "; ".join(show(x, _digits_of(self)) for x in settings)
 
     def _figures(self) -> str:
         if self.mean is None:
@@ -121,6 +129,21 @@ class Recommendation:
             digits = 2 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))))
         mean_text, low_text, high_text = (_rounded(v, digits) for v in (self.mean, low, high))
         return f"{mean_text}, 95% interval {low_text} to {high_text} ({source})"
+
+
+def with_digits(best: Recommendation, digits: tuple[int, ...]) -> Recommendation:
+    """`best`, set to print each variable with so many significant digits."""
+    object.__setattr__(best, "_digits", digits)
+    return best
+
+
+def revised(best: Recommendation, **changes: Any) -> Recommendation:
+    """A copy with other values in some fields. Unlike `replace`, it keeps the digits."""
+    return with_digits(replace(best, **changes), _digits_of(best))
+
+
+def _digits_of(best: _Printable) -> tuple[int, ...]:
+    return getattr(best, "_digits", (USUAL_DIGITS,))
 
 
 def _rounded(value: float, digits: int) -> str:

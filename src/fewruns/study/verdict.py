@@ -13,7 +13,7 @@ from fewruns.strategies.answer import Answer
 from fewruns.strategies.search import Search
 from fewruns.study.accuracy import Accuracy
 from fewruns.study.confirmation import with_choice
-from fewruns.study.recommendation import Recommendation
+from fewruns.study.recommendation import Recommendation, with_digits
 from fewruns.study.study import Study
 
 OVERTURNED = (
@@ -57,7 +57,7 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
     accuracy = _accuracy(study, answer, confirmed)
     answer, interval = accuracy.figures()
     ends = [goal.value(cost) for cost in interval or ()]
-    return Recommendation(
+    best = Recommendation(
         x=study.space.render(study.coordinates(answer.point)),
         mean=None if answer.mean is None else goal.value(answer.mean),
         stderr=answer.stderr,
@@ -72,16 +72,15 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
         stop_reason=stop_reason,
         failed=study.ledger.failed,
         notes=[*answer.notes, *accuracy.notes()],
-        _digits=study.space.digits(),
     )
+    return with_digits(best, study.space.digits())
 
 
 def _accuracy(study: Study, answer: Answer, confirmed: bool) -> Accuracy:
-    told = _plausible(_told(study), answer)
-    source = (
-        _plausible(study.confirmation.table(), answer) if confirmed and study.confirmation else told
-    )
-    return Accuracy(answer, source.costs_at(answer.point), told, study.space, study.setup.goal)
+    told, fresh = _plausible(_told(study), answer), None
+    if confirmed and study.confirmation is not None:
+        fresh = _plausible(study.confirmation.table(), answer).costs
+    return Accuracy(answer, told, fresh, study.setup)
 
 
 def _told(study: Study) -> Table:
