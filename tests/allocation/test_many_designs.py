@@ -44,6 +44,13 @@ def test_the_closest_pairs_point_at_a_design_that_is_nearly_best_for_all(seed):
     )
 
 
+def test_pairs_are_close_by_their_gap_in_standard_errors():
+    """The precise pair is in doubt. The many rough ones are nearer only in gap over variance."""
+    means, variances = np.array([0, 0.001, *[100] * 300]), np.array([1e-4, 4e-4, *[3e3] * 300])
+    beliefs = believe(np.full(302, 100), means, variances)
+    assert most_useful(beliefs, best_against_rest(means), log_risk) == 1
+
+
 def test_the_greedy_rule_takes_turns_among_the_steepest_designs():
     counts, means, variances = state(8, 0)
     counts, (first, second) = 100 * counts, best_against_rest(means)

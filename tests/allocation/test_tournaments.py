@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fewruns.allocation.tournaments import FIRST_STAGE, running_leads
+from fewruns.allocation.tournaments import FIRST_STAGE, LAST_STAGE, constant_error, running_leads
 
 
 def test_a_running_lead_is_students_statistic_over_the_root_of_the_runs():
@@ -12,3 +12,13 @@ def test_a_running_lead_is_students_statistic_over_the_root_of_the_runs():
         for n in range(FIRST_STAGE, 10)
     ]
     assert running_leads(first, second) == pytest.approx(np.transpose(expected))
+
+
+@pytest.mark.parametrize("truth", [0.3, 0.6, 2])
+def test_a_sequential_tournament_picks_the_worse_as_often_as_planned(truth):
+    first, second = np.random.default_rng(1).normal(0, np.sqrt(0.5), (2, 4000, LAST_STAGE))
+    tournament = constant_error(0.2)
+    _, leads = tournament.decide(running_leads(first, second + truth))
+    chances = tournament.acceptance.at(leads)
+    right = np.where(leads > 0, chances, 1 - chances)
+    assert abs(right.mean() - 0.8) < 0.01 + 3 * stats.sem(right)  # the fit is not exact

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+import fewruns as fr
 from fewruns.problem.cube import read_cube
 from fewruns.strategies.es.mutation import Mutation, SeparableMutation
 
@@ -71,3 +72,14 @@ def test_a_faraway_parent_cannot_blow_up_the_steps():
     mutation = start(Mutation, 2)
     mutation.adapt(np.array([[0.9, 0.1]]))
     assert ((sigmas(mutation) > SIGMA) & (sigmas(mutation) < 3 * SIGMA)).all()
+
+
+def test_widening_reaches_farther():
+    mutation = start(Mutation, 2)
+    mutation.widen()
+    assert (sigmas(mutation) > 1.01 * SIGMA).all()
+
+
+def test_a_whole_number_keeps_reaching_its_neighbours():
+    mutation = Mutation(read_cube({"n": fr.Int(0, 8)}), np.array([0.5]), np.array([SIGMA]))
+    assert 2 * stats.norm.sf(0.5 / 9, scale=sigmas(mutation)) > 0.01

@@ -54,8 +54,8 @@ def test_the_consensus_lags_only_by_more_than_the_noise_explains(lag, lags):
 
 def test_a_number_is_the_mean_of_the_best_third_and_a_choice_goes_by_the_ranks_votes():
     consensus = Consensus(read_cube({"x": fr.Float(0, 1), "c": fr.Choice(list("abcd"))}))
-    ranked = np.column_stack([np.arange(6) / 10, (np.array([0, 2, 2, 1, 1, 0]) + 0.5) / 4])
-    assert consensus.point(ranked, np.arange(6.0)) == pytest.approx([0.05, 0.625])
+    ranked = np.column_stack([np.arange(12) / 20, (np.repeat([0, 2, 2, 1, 1, 0], 2) + 0.5) / 4])
+    assert consensus.point(ranked, np.arange(12.0)) == pytest.approx([0.075, 0.625])
 
 
 @pytest.mark.parametrize(("spread", "winner"), [(0.7, 0.75), (1.4, 0.25)])
