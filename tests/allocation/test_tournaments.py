@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from fewruns.allocation.parents import Selection
 from fewruns.allocation.tournaments import FIRST_STAGE, LAST_STAGE, constant_error, running_leads
 
 
@@ -22,3 +23,10 @@ def test_a_sequential_tournament_picks_the_worse_as_often_as_planned(truth):
     chances = tournament.acceptance.at(leads)
     right = np.where(leads > 0, chances, 1 - chances)
     assert abs(right.mean() - 0.8) < 0.01 + 3 * stats.sem(right)  # the fit is not exact
+
+
+@pytest.mark.parametrize("ratio", [0.6, 0.8, 0.9])
+def test_the_tournament_for_exponential_ranking_gives_the_best_nearly_its_share(ratio):
+    """The best wins whenever it enters, so its share is the entrants over the population."""
+    entrants, _ = Selection("exponential-ranking", ratio, "latin").tournament(40)
+    assert abs(entrants - 40 / (ratio ** np.arange(40)).sum()) < 1

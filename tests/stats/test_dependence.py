@@ -42,3 +42,8 @@ def test_a_chequerboard_clusters_without_a_trend():
     points = np.random.default_rng(0).random((200, 2))
     scores = np.sign((points - 0.5).prod(axis=1))
     assert chance_of_clustering(points, scores) < 1e-9 and chance_of_trend(points, scores) > 0.01
+
+
+@pytest.mark.parametrize("rise", [3, 5, 6])
+def test_a_line_through_two_points_is_no_trend_even_when_it_fits_exactly(rise):
+    assert chance_of_trend(np.array([[0.0], [6]]), np.array([0.0, rise])) == 1
