@@ -87,6 +87,7 @@ def test_a_total_of_the_whole_table_does_not_slip_through_a_filter(advise, figur
         "A,1 A,2 A_fast,3 B,0 B,1 A_fast,3",
         "A,3 A,-1 A,-2 A,-3 B,-3 A_fast,2 B_fast,0",
         "A,1e-200 A,1e200 B,2 B,3 loft,2",
+        "A,1 A,99999 B,2 B,4 loft,3",
         "A,1 A,3 A_fast,2 B,2 B,4 B_fast,3",
     ],
 )

@@ -33,7 +33,10 @@ class Statistics:
         if not (n := len(runs)):
             return
         self._step = min(map(_step, runs[:: 1 + n // 50].tolist()))
-        self._mean, self._range = float(runs.mean()), float(np.ptp(runs))
+        self._mean, median = float(runs.mean()), float(np.median(runs))
+        # By the range alone, one penalty of 9999 would make any tie among the others look unlikely.
+        reaches = (median, 3 * np.median(np.abs(runs - median))), (self._mean, np.ptp(runs) / 2)
+        self._spreads = [(centre, max(float(reach), 1.5 * self._step)) for centre, reach in reaches]
         deviation = float(runs.std(ddof=min(n - 1, 1)))
         self._figures = [
             ("sum", float(runs.sum())),
@@ -43,7 +46,7 @@ class Statistics:
             ("error", deviation / math.sqrt(n)),
             ("margin", deviation / math.sqrt(n) * float(stdtrit(max(n - 1, 1), 0.975))),
             ("variance", deviation**2),
-            ("median", float(np.median(runs))),
+            ("median", median),
             ("minimum", float(runs.min())),
             ("maximum", float(runs.max())),
             ("count", n),
@@ -85,8 +88,10 @@ class Statistics:
 
     def _luck(self, figure: float, width: float, named: str | None) -> float:
         """Another design's run is taken to be Cauchy around these, and to share their ties."""
-        scale = max(self._range, 3 * self._step) / 2
-        density = 1 / (math.pi * scale * (1 + min(abs(figure - self._mean) / scale, 1e100) ** 2))
+        density = max(
+            1 / (math.pi * scale * (1 + min(abs(figure - centre) / scale, 1e100) ** 2))
+            for centre, scale in self._spreads
+        )
         ties = int(np.sum(np.abs(self._runs - figure) <= min(width, self._step) / 2))
         share = max(ties - 1, 0 if named else TIE * ties) / len(self._runs)
         return min(1.0, max(width * density, share))
