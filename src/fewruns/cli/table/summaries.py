@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 from collections.abc import Container, Iterator
 from functools import cached_property
 from operator import itemgetter
@@ -81,13 +82,13 @@ class _Search:
     def subtotals(self) -> None:
         """Rows that are named alike, each beside the design or the block that it sums up."""
         families: dict[object, list[_Suspect]] = {}
-        last_tagged, place = -2, 0
+        places: Counter[object] = Counter()  # a design may have several rows with the same tag
         for row in np.flatnonzero(self._is_suspect).tolist():
             suspect = self._suspect(row)
             words = tuple(word for word in suspect.words if word not in self._common_words)
             if row in self._tags:
-                last_tagged, place = row, place + 1 if row == last_tagged + 1 else 0
-                key = (suspect.owner is None, words, place)
+                places[suspect.owner, words] += suspect.owner is not None
+                key = (suspect.owner is None, words, places[suspect.owner, words])
                 families.setdefault(key, []).append(suspect)
             elif words and not self._is_in_series(row):
                 families.setdefault((suspect.owner is None, words), []).append(suspect)
