@@ -17,15 +17,16 @@ KINDS: dict[str, tuple[float, float, Draw]] = {
     "0/1": (0.1, 0.9, lambda rng, mean: float(rng.random() < mean)),
     "count": (0.5, 6, lambda rng, mean: float(rng.poisson(mean))),
     "gamma, shape 2": (1, 6, lambda rng, mean: rng.gamma(2, mean / 2)),
-    "squared error": (1, 6, lambda rng, mean: mean * rng.normal() ** 2),
     "lognormal, σ = 1": (1, 6, lambda rng, mean: mean * rng.lognormal(-0.5, 1)),
+    "squared error": (1, 6, lambda rng, mean: mean * rng.normal() ** 2),
     "a loss of 50 in 5% of runs": (
         3.5,
         9,
         lambda rng, mean: rng.normal(mean - 2.5, 0.5) + 50 * (rng.random() < 0.05),
     ),
 }
-COLUMNS = [("es", 200, 1000), ("es", 60, 200), ("auto", 100, 60)]  # method, budget, searches
+COLUMNS = [("es", 200, 1000), ("es", 60, 200), ("auto", 100, 30)]  # method, budget, searches
+HARD_KINDS = list(KINDS)[-2:]  # these get a fifth of the searches
 
 
 def search(kind: str, method: str, budget: int, seed: int) -> tuple[float, float, float]:
@@ -49,12 +50,13 @@ def search(kind: str, method: str, budget: int, seed: int) -> tuple[float, float
 
 def coverage(kind: str, method: str, budget: int, searches: int) -> str:
     """A search that gives no interval counts as a miss."""
+    searches //= 5 if kind in HARD_KINDS else 1
     low, high, truth = repeat(partial(search, kind, method, budget), searches).T
-    return f"{np.mean((low <= truth) & (truth <= high)):.1%}"
+    return f"{np.mean((low <= truth) & (truth <= high)):.1%} of {searches:,}"
 
 
 def main() -> None:
-    header = [f"`{m}`, {budget} runs, {searches:,} searches" for m, budget, searches in COLUMNS]
+    header = [f"`{method}`, {budget} runs" for method, budget, _ in COLUMNS]
     rows = [[kind, *(coverage(kind, *column) for column in COLUMNS)] for kind in KINDS]
     publish("recommendation.md", "coverage", table(["Noise", *header], rows))
 
