@@ -45,6 +45,7 @@ def test_the_figures_are_those_of_the_last_runs_on_unused_seeds(method, crn):
     assert best.interval == pytest.approx((low + min(lean, 0), high + max(lean, 0)))
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_truth():
     hits = []
     for seed in range(400):
@@ -55,6 +56,7 @@ def test_the_interval_covers_the_truth():
     assert_share(hits, 0.95)
 
 
+@pytest.mark.slow
 def test_the_interval_allows_for_skewed_noise():
     """Student's interval alone covers the mean of ten exponential runs 90% of the time."""
     rng, hits = np.random.default_rng(0), []
