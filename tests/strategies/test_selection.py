@@ -15,7 +15,10 @@ def test_the_rule_is_equation_2():
         counts, means = rng.permutation(8) + 1, rng.normal(size=8)
         last_elite, first_other = np.sort(means)[2:4]
         gaps = np.where(means <= last_elite, means - first_other, last_elite - means)
-        assert ocba_sb(counts, means, means, 3, rng) == norm.cdf((counts + 1) * gaps / 9).argmax()
+        assert (
+            ocba_sb(counts, means, np.full(8, 81.0), 3, rng)
+            == norm.cdf((counts + 1) * gaps / 9).argmax()
+        )
 
 
 def test_the_rule_breaks_ties_at_random():

@@ -129,8 +129,13 @@ class Race:
         if design not in self._moments or len(self._costs) - self._absorbed >= wait:
             self.absorb()
 
-    def next_design(self, rule: Rule, m: int, rng: np.random.Generator) -> int:
-        """The rule's choice among the designs with a result, of which there must be more than m."""
+    def next_design(
+        self, rule: Rule, m: int, rng: np.random.Generator, **by_design: FloatArray
+    ) -> int:
+        """The rule's choice among the designs with a result, of which there must be more than m.
+
+        `by_design` holds any further arrays that the rule takes.
+        """
         live: slice | IntArray = slice(self.size)
         if self.measured < self.size:
             live = self.has_result().nonzero()[0]
@@ -138,7 +143,8 @@ class Race:
         means, counts = means[live], self._attempts[live]
         if self._prior:
             counts = counts + self._prior.eta  # type: ignore[assignment]
-        choice = rule(counts, means, variances[live], m, rng)
+        further = {name: column[live] for name, column in by_design.items()}
+        choice = rule(counts, means, variances[live], m, rng, **further)
         if self._paired:
             choice = _keep_paired(choice, self._issued[live], means, m)
         return choice if isinstance(live, slice) else int(live[choice])
@@ -173,9 +179,13 @@ class Race:
             return design
         return int(rivals[np.abs(self._means[rivals] - self._means[design]).argmin()])
 
+    def results(self) -> tuple[IntArray, FloatArray]:
+        """The design and the cost of each run that worked."""
+        return np.array(self._designs, np.intp), np.array(self._costs)
+
     def groups(self) -> Groups:
         """Each design's own results."""
-        return group(np.array(self._designs, np.intp), np.array(self._costs), self.size)
+        return group(*self.results(), self.size)
 
     def paired_fit(self) -> PairedFit:
         return self._fit_paired(len(self._costs))

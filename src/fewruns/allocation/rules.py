@@ -13,9 +13,11 @@ import numpy as np
 from numpy.random import Generator
 
 from fewruns.allocation import information, lookahead, ratios
+from fewruns.allocation.uneven import noise_differs, shrunk_variances
 from fewruns.base.arrays import FloatArray, IntArray
 
 Rule = Callable[[IntArray, FloatArray, FloatArray, int, Generator], int]
+GAP_POWER = 0.75  # from benchmarks/uneven_lists.py
 
 
 def equal(
@@ -25,7 +27,7 @@ def equal(
     return int(counts.argmin())
 
 
-def ocba_sb(
+def published_ocba_sb(
     counts: IntArray, means: FloatArray, variances: FloatArray, m: int, rng: Generator
 ) -> int:
     """The design most likely to cross the elite boundary with one more run (LaPorte et al., eq. 2).
@@ -33,9 +35,36 @@ def ocba_sb(
     The pooled deviation and the normal distribution function do not change the order of the
     designs, and the latter underflows, so neither is computed.
     """
+    return _least((counts + 1) * _gaps_to_cross(means, m), rng)
+
+
+def ocba_sb(
+    counts: IntArray,
+    means: FloatArray,
+    variances: FloatArray,
+    m: int,
+    rng: Generator,
+    nearby: FloatArray | None = None,
+) -> int:
+    """The published rule, until the runs show that the noise differs from design to design.
+
+    Each gap then counts in its design's own deviation. The power of the gap spreads the runs a
+    little wider, because an estimated deviation can be far too small. `nearby` holds the variance
+    around each design, from a caller that has found it to be uneven.
+    """
+    if nearby is None and not noise_differs(counts, variances):
+        return published_ocba_sb(counts, means, variances, m, rng)
+    deviations = np.sqrt(shrunk_variances(counts, variances, nearby))
+    return _least(counts * _gaps_to_cross(means, m) ** GAP_POWER / deviations, rng)
+
+
+def _gaps_to_cross(means: FloatArray, m: int) -> FloatArray:
+    """How far each mean is from the nearest on the other side of the boundary of the best m."""
     last_elite, first_other = np.partition(means, (m - 1, m))[m - 1 : m + 1]
-    gaps = np.maximum(first_other - means, means - last_elite)
-    distances = (counts + 1) * gaps
+    return np.maximum(first_other - means, means - last_elite)
+
+
+def _least(distances: FloatArray, rng: Generator) -> int:
     nearest = (distances == distances.min()).nonzero()[0]
     return int(nearest[int(rng.random() * len(nearest))])
 

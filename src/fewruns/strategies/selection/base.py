@@ -19,6 +19,7 @@ from fewruns.stats.correct_selection import probability_of_correct_selection
 from fewruns.stats.groups import Groups
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import LIST, Proposal, Strategy, View
+from fewruns.strategies.selection.wild import deciding_run
 
 RUNS_FOR_OWN_VARIANCE = 5
 BAD_LUCK = 1e-3  # a design is dropped when its failures are this unlikely to be chance
@@ -31,6 +32,7 @@ class Selection(Strategy):
 
     handles = frozenset({LIST})
     _m = 1
+    _in_order = False  # whether the order within the best m matters
     _delta = 0.0
     _n0: int
 
@@ -127,6 +129,19 @@ class Selection(Strategy):
             subset=subset,
             pcs=None if len(untried) else self._pcs(groups, ranking),
             dropped=dropped,
+            notes=self._wild_value_notes(),
+        )
+
+    def _wild_value_notes(self) -> tuple[str, ...]:
+        designs, costs = self._race.results()
+        run = deciding_run(designs, costs, self._m, self._in_order)
+        if run is None:
+            return ()
+        design = checks.brief(self._view.space.render(designs[run : run + 1].astype(float)))
+        value = -costs[run] if self._view.goal.direction == "maximize" else costs[run]
+        return (
+            f"A run of {design} gave {value:.6g}, far from that design's other results. Without "
+            "such wild values the choice would differ, so check whether that run is real.",
         )
 
     def _pcs(self, groups: Groups, ranking: IntArray) -> float:

@@ -18,10 +18,12 @@ from fewruns.base import checks
 from fewruns.base.arrays import IntArray
 from fewruns.base.errors import OptionError, SpaceError
 from fewruns.problem.finite import Finite
+from fewruns.problem.run import Run
 from fewruns.stats.groups import Groups
 from fewruns.strategies.base import View
 from fewruns.strategies.selection.base import RUNS_TO_TRUST_A_TIE, Selection, fewest
 from fewruns.strategies.selection.options import MOST_PAIRS, read_pairs, read_prior, read_targets
+from fewruns.strategies.selection.wild import suspect_designs
 
 N0_TO_STOP = 6  # with fewer runs, a variance that is small by luck ends the search too soon
 RUNS_TO_CALL_A_TIE = 10_000
@@ -67,6 +69,15 @@ class Subset(Selection):
         elif rule not in COMPARING:
             self._rule = (RULES | ONE_BEST)[rule]  # type: ignore[assignment]
         self._start_race(checks.whole("batch", options.batch, 1), self._prior)
+        self._in_order = rule in COMPARING
+        self._suspects: list[int] | None = None  # known after a run for each design
+
+    def observe(self, run: Run) -> None:
+        super().observe(run)
+        race = self._race
+        if self._suspects is None and race.measured and len(self._observations) >= self._size:
+            measured = np.flatnonzero(race.has_result())
+            self._suspects = measured[suspect_designs(race.means[measured])].tolist()
 
     def _default_n0(self) -> int:
         n0 = max(usual_n0(self._view.method), N0_TO_STOP if self.has_stopping_rule else 1)
@@ -123,6 +134,9 @@ class Subset(Selection):
         neediest = int(attempts.argmin())
         if attempts[neediest] < self._n0 and race.measured == self._size:
             return neediest
+        for design in self._suspects or ():
+            if attempts[design] == 1 and attempts[neediest]:  # a rule would never run it again
+                return design
         if race.measured < self._size:
             if attempts[neediest] == 0:
                 return neediest
