@@ -76,7 +76,7 @@ def test_a_faraway_parent_cannot_blow_up_the_steps():
 
 def test_widening_reaches_farther():
     mutation = start(Mutation, 2)
-    mutation.widen()
+    mutation.rescale(1.5)
     assert (sigmas(mutation) > 1.01 * SIGMA).all()
 
 

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from helpers import drive, sphere
+from helpers import drive, noise, sphere
 
 import fewruns as fr
 from benchmarks.papers.linz import PROBLEMS, picks_right_box
 from fewruns.allocation.shares import ocba_shares
+from fewruns.stats.weibull import weibull_hazards
 from fewruns.strategies.partition.lookahead import apcs
 from fewruns.strategies.partition.minima import Minima
 
@@ -84,3 +85,19 @@ def test_the_default_copes_with_noise_and_29_variables(lookahead):
     trials = drive(opt, lambda trial: sphere(trial, sd=20))
     assert ((opt.recommend().x - 1) ** 2).sum() < min(map(sphere, trials[:38]))
     assert len(opt.box) == 29
+
+
+def test_the_weibull_hazards_recover_the_rates_of_two_tails():
+    rng = np.random.default_rng(0)
+    costs, second = 5 + rng.weibull(2, 4000) * np.repeat([1, 2], 2000), np.arange(4000) >= 2000
+    order = costs.argsort()
+    lows, hazards = weibull_hazards(costs[order], 800)
+    rates = [lows[mine].sum() / hazards[mine].sum() for mine in (~second[order], second[order])]
+    assert rates[0] / rates[1] == pytest.approx(2**2, rel=3 * np.sqrt(1 / 640 + 1 / 160))
+
+
+def test_the_default_lookahead_narrows_the_variable_that_matters():
+    opt = fr.PartitionSearch([(0, 1)] * 4, budget=300, confirm=0, seed=0)
+    trials = drive(opt, lambda trial: abs(trial.x[2] - 0.7) + 1e-3 * noise(trial.seed))
+    low, high = np.quantile([trial.x for trial in trials[-60:]], [0.2, 0.8], axis=0)
+    assert (high - low)[2] < np.delete(high - low, 2).min() / 5

@@ -33,7 +33,8 @@ def test_ranges_move_toward_their_better_halves_and_stay_inside_the_bounds(paper
     model = updated(POINTS @ [1, -1, 0], paper, shift=0.3)
     assert model.centre - model.width / 2 == pytest.approx([0, 0.5, 0.2])
     assert model.centre + model.width / 2 == pytest.approx([0.5, 1, 0.8])
-    assert model.importance[0] == model.importance[1] > model.importance[2] == 0
+    assert model.importance[0] > 0
+    assert model.importance == pytest.approx(model.importance[0] * np.array([1, 1, 0]))
 
 
 def test_by_default_a_doubtful_effect_earns_less_than_the_full_shift():

@@ -18,6 +18,8 @@ MOST_TERMS = 250
 RUNS_PER_TERM = 1.5
 WINDOW_RATIO = 0.7
 MISFIT_LIMIT = 3.0  # log-likelihood that a wide window may lose on the runs of a narrow one
+UNEVEN_AT = 2.0  # standard errors, in the trend of the noise with the cost
+_DAMPINGS = np.geomspace(1e-9, 1, 120)[:, None]
 
 
 class Minimum(NamedTuple):
@@ -26,6 +28,7 @@ class Minimum(NamedTuple):
     point: FloatArray
     mean: float
     error: float
+    misses: FloatArray  # the squared miss for each run, NaN for those that the fit did not use
 
 
 class _Runs(NamedTuple):
@@ -46,6 +49,7 @@ class _Fit:
     gradient: FloatArray
     hessian: FloatArray
     trust: float  # the share of the gradient that is not noise
+    fitted: FloatArray  # at each run that was kept, less a constant
     misses: FloatArray  # squared leave-one-out residuals, NaN for outliers
 
 
@@ -72,14 +76,16 @@ def fitted_minimum(
     step = fit.trust * _descend(fit, -centre / fit.scale, (1 - centre) / fit.scale)
     mean = origin + fit.level + fit.gradient @ step + step @ fit.hessian @ step / 2
     error = np.sqrt(np.nanmean(fit.misses))
-    return Minimum(np.clip(centre + step * fit.scale, 0, 1), float(mean), float(error))
+    misses = np.full(len(costs), np.nan)
+    misses[order[: len(fit.misses)]] = fit.misses
+    return Minimum(np.clip(centre + step * fit.scale, 0, 1), float(mean), float(error), misses)
 
 
 def _window_sizes(runs: _Runs) -> Iterator[int]:
     size, dimension = runs.offsets.shape
     while size >= max(12, RUNS_PER_TERM * (dimension + 2)):
         yield size
-        size = int(size * (WINDOW_RATIO if size < 500 else WINDOW_RATIO**2))
+        size = int(size * (WINDOW_RATIO if size < 200 else WINDOW_RATIO**2))
 
 
 def _holds(wide: _Fit, narrow: _Fit) -> bool:
@@ -93,7 +99,8 @@ def _holds(wide: _Fit, narrow: _Fit) -> bool:
 
 def _best_fit(runs: _Runs, size: int) -> _Fit | None:
     """The round, axis-aligned or full quadratic that best predicts the nearest `size` runs."""
-    low, high = np.quantile(runs.costs[:size], [0.1, 0.9])  # a wild run would own the fit
+    # A wild run would own the fit, so it is judged against the first and last deciles.
+    low, high = np.sort(runs.costs[:size])[[size // 10, -1 - size // 10]]
     kept = np.flatnonzero(np.abs(runs.costs[:size] - (low + high) / 2) <= 5 * (high - low))
     offsets, costs, nuisance = runs.offsets[kept], runs.costs[kept], runs.nuisance[kept]
     dimension = offsets.shape[1]
@@ -105,15 +112,33 @@ def _best_fit(runs: _Runs, size: int) -> _Fit | None:
     blocks = np.unique(runs.blocks[kept], return_inverse=True)[1]
 
     spare = len(kept) / RUNS_PER_TERM - (dimension + nuisance.shape[1] + blocks.max() + 1)
-    forms = _forms(scale, min(spare, MOST_TERMS))
-    fits = [_regress(form, units, costs, blocks, nuisance, scale) for form in forms]
-    if not fits:
+    forms = list(_forms(scale, min(spare, MOST_TERMS)))
+    if not forms:
         return None
-    best = min(fits, key=lambda fit: np.nanmean(fit.misses))
+    window = _Runs(units, costs, blocks, nuisance)
+    fits = [_regress(form, window, scale, np.ones(len(kept))) for form in forms]
+    best, form = min(zip(fits, forms, strict=True), key=lambda pair: np.nansum(pair[0].misses))
+    if (weights := _weights(best)) is not None:
+        best = _regress(form, window, scale, weights)
     misses = np.full(size, np.nan)
     misses[kept] = best.misses
     best.misses = misses
     return best
+
+
+def _weights(fit: _Fit) -> FloatArray | None:
+    """Inverse variances if the misses grow with the cost, as those of waits and counts do.
+
+    Unlike a log of the costs, weights leave the mean as the goal. The test is Glejser's (1969).
+    """
+    known = ~np.isnan(fit.misses)
+    sizes, levels = np.sqrt(fit.misses[known]), fit.fitted - fit.fitted[known].mean()
+    spread = float(np.linalg.norm(levels[known]))
+    if not spread or sizes @ levels[known] <= UNEVEN_AT * spread * sizes.std():
+        return None
+    slope = sizes @ levels[known] / spread**2
+    slope *= 1 - 2 * (sizes.std() / (slope * spread)) ** 2  # shrunk by its own error
+    return np.maximum(1 + slope * levels / sizes.mean(), 1 / 3) ** -2
 
 
 class _Form(NamedTuple):
@@ -135,27 +160,25 @@ def _forms(scale: FloatArray, most_terms: float) -> Iterator[_Form]:
         yield _Form(*np.triu_indices(dimension))
 
 
-def _regress(
-    form: _Form,
-    units: FloatArray,
-    costs: FloatArray,
-    blocks: IntArray,
-    nuisance: FloatArray,
-    scale: FloatArray,
-) -> _Fit:
+def _regress(form: _Form, window: _Runs, scale: FloatArray, weights: FloatArray) -> _Fit:
+    """Weighted least squares. The window's offsets are in units of `scale`."""
+    units, costs, blocks, nuisance = window
     dimension = units.shape[1]
     products = units[:, form.i] * units[:, form.j]
     if form.tied is not None:
         products = products @ form.tied[:, None]
     terms = np.column_stack([units, products, nuisance])
-    block_sizes = np.bincount(blocks)[blocks]
-    design, response = _within(terms, blocks), _within(costs[:, None], blocks)[:, 0]
+    totals = np.bincount(blocks, weights)
+    centred = _within(np.column_stack([terms, costs]), blocks, weights / totals[blocks])
+    centred *= np.sqrt(weights)[:, None]
+    design, response = centred[:, :-1], centred[:, -1]
 
     inverse = np.linalg.inv(design.T @ design + 1e-8 * len(costs) * np.eye(terms.shape[1]))
     coefficients = inverse @ (design.T @ response)
     residuals = response - design @ coefficients
-    leverage = ((design @ inverse) * design).sum(axis=1) + 1 / block_sizes
-    misses = np.where(block_sizes > 1, (residuals / np.maximum(1 - leverage, 1e-6)) ** 2, np.nan)
+    leverage = ((design @ inverse) * design).sum(axis=1) + weights / totals[blocks]
+    misses = (residuals / np.maximum(1 - leverage, 1e-6)) ** 2 / weights
+    misses[np.bincount(blocks)[blocks] == 1] = np.nan
 
     gradient = coefficients[:dimension]
     curvature = coefficients[dimension : dimension + products.shape[1]]
@@ -165,17 +188,18 @@ def _regress(
     noise = residuals @ residuals / max(len(costs) - leverage.sum(), 1)
     signal = gradient @ np.linalg.solve(inverse[:dimension, :dimension], gradient)
     trust = max(0.0, 1 - dimension * noise / signal) if signal > 0 else 0.0
-    level = float((costs - terms @ coefficients).mean())
-    return _Fit(scale, level, gradient, hessian + hessian.T, trust, misses)
+    fitted = terms @ coefficients
+    level = float(weights @ (costs - fitted) / weights.sum())
+    return _Fit(scale, level, gradient, hessian + hessian.T, trust, fitted, misses)
 
 
-def _within(columns: FloatArray, blocks: IntArray) -> FloatArray:
-    """Each column less its mean over the row's block."""
+def _within(columns: FloatArray, blocks: IntArray, shares: FloatArray) -> FloatArray:
+    """Each column less its mean over the row's block, in which the rows' shares sum to 1."""
     if not blocks.any():
-        return columns - columns.mean(axis=0)
-    sums = np.zeros((blocks.max() + 1, columns.shape[1]))
-    np.add.at(sums, blocks, columns)
-    return columns - (sums / np.bincount(blocks)[:, None])[blocks]
+        return columns - shares @ columns
+    means = np.zeros((blocks.max() + 1, columns.shape[1]))
+    np.add.at(means, blocks, columns * shares[:, None])
+    return columns - means[blocks]
 
 
 def _descend(fit: _Fit, low: FloatArray, high: FloatArray) -> FloatArray:
@@ -199,7 +223,7 @@ def _trust_region_step(gradient: FloatArray, hessian: FloatArray, radius: float)
         return np.zeros(len(gradient))
     # A negative curvature at a minimum is noise, and says only that the direction is flat.
     enough = float(np.linalg.norm(slopes)) / radius
-    dampings = enough * np.geomspace(1e-9, 1, 120)[:, None]
+    dampings = enough * _DAMPINGS
     steps = -slopes / (np.abs(curvatures) + dampings)
     first_inside = np.argmax(np.linalg.norm(steps, axis=1) <= radius * (1 + 1e-9))
     return directions @ steps[first_inside]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,6 +34,7 @@ def rows_at_least(rows: int) -> int:
     return rows
 
 
+@lru_cache(maxsize=4)
 def _hadamard(order: int) -> Signs:
     if _is_paley_one(order):
         return _conference(order - 1) + np.eye(order, dtype=np.int8)

@@ -58,3 +58,26 @@ def weibull_thresholds(
     weights = np.exp(likelihood - likelihood.max(axis=1, keepdims=True))
     spread = np.sqrt((weights * (_GAPS - gap[:, None]) ** 2).sum(axis=1) / weights.sum(axis=1))
     return lowest - gap * extent, spread * extent
+
+
+def weibull_hazards(costs: FloatArray, length: int) -> tuple[FloatArray, FloatArray]:
+    """Which of the ascending `costs` lie in the lower tail, and the cumulative hazard of each.
+
+    One Weibull law is fitted to the `length` lowest, with the rest censored. For any group of the
+    runs, the ratio of the two sums is then the maximum-likelihood rate of its own tail, given the
+    common threshold and shape. Over all runs that ratio is 1. The group with the highest rate
+    has the lowest expected minimum.
+    """
+    top = costs[min(length, len(costs) - 1)]
+    in_tail = costs < top
+    count = int(np.count_nonzero(in_tail))
+    if not count:
+        return np.zeros(len(costs)), np.zeros(len(costs))
+    if top == np.inf:  # too few runs have worked for a fit
+        return in_tail.astype(float), np.full(len(costs), count / len(costs))
+    heights = np.minimum(costs - costs[0], top - costs[0]) / (top - costs[0])
+    gap = max(heights[1], 1 / count)  # from the threshold up to the lowest cost
+    heights = (heights + gap) / (1 + gap)
+    shape = min(max(-count / np.log(heights[:count]).sum(), 0.5), 5.0)
+    hazards = heights**shape
+    return in_tail.astype(float), hazards * count / hazards.sum()

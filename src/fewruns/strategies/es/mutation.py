@@ -56,9 +56,13 @@ class Mutation:
         steps = self._steps(parents) * math.sqrt(2)  # half a difference has half the variance
         self._move(parents, steps, max(self._log_growth(steps), 0))
 
-    def widen(self) -> None:
-        """Reach farther, when a whole generation has failed."""
-        self._set_sigmas(self._sigmas * 1.5)
+    def rescale(self, factor: float) -> None:
+        self._set_sigmas(self._sigmas * factor)
+
+    def move_to(self, parents: FloatArray) -> None:
+        """Start from points that were not drawn here, and so say nothing of the step size."""
+        self.choices.learn(parents)
+        self.centroid = parents.mean(axis=0)
 
     def _rates(self, mu: int) -> tuple[float, float]:
         """The cumulation c and the damping D."""

@@ -17,12 +17,14 @@ from fewruns.strategies.partition.grid import Grid
 from fewruns.strategies.partition.lookahead import LOOKAHEADS
 from fewruns.strategies.partition.revisiting import RevisitingPolicy
 from fewruns.strategies.partition.sequential import SequentialPolicy
-from fewruns.strategies.search import Search
+from fewruns.strategies.published import PublishedSearch
 
 MOST_INTERVALS = 1000
+REPEAT_EVERY = 3  # batches, once noise has been seen
+MOST_STRATA = 1000
 
 
-class Partition(Search):
+class Partition(PublishedSearch):
     """`fewruns.PartitionSearch` describes the options."""
 
     @dataclass(frozen=True)
@@ -40,41 +42,64 @@ class Partition(Search):
             raise OptionError(f"intervals must be at most {MOST_INTERVALS}, got {intervals}")
         self.grid = Grid(self._cube, int(intervals))
         self._batch = None if batch is None else checks.whole("batch", batch, 1)
-        lookahead = checks.one_of("lookahead", options.lookahead, LOOKAHEADS)
-        self._policy = (
-            SequentialPolicy(self.grid, lookahead)
-            if self._paper
-            else RevisitingPolicy(self._cube, self.grid, lookahead, self._crn)
-        )
-        default_n0 = max(self._planned_runs() // 5, 4)
+        self._intervals = int(intervals)
+        self._lookahead = checks.one_of("lookahead", options.lookahead, LOOKAHEADS)
+        default_n0 = max(self._planned_runs() // (5 if self._paper else 7), 4)
         self._n0 = default_n0 if n0 is None else checks.whole("n0", n0, 1)
-        self._decide_at = self._n0
-        self._round = 0
-        self._asked_in_round = 0
+        self._round = -1
+        self._start_search()
 
     def settled_options(self) -> dict[str, Any]:
         return {"n0": self._n0}
 
-    def propose(self, rng: np.random.Generator) -> Proposal:
-        point = self._policy.draw(rng, self._asked_in_round)
-        # The published policy compares raw values across batches, so they all share one seed.
-        return Proposal(point, {}, (0 if self._paper else self._round,))
+    def _begin(self) -> None:
+        self._policy = (
+            SequentialPolicy(self.grid, self._lookahead)
+            if self._paper
+            else RevisitingPolicy(
+                self._space, self._intervals, self._lookahead, self._crn, self._planned_runs()
+            )
+        )
+        self._begin_round(self._n0)
 
-    def asked(self, run: Run) -> None:
+    def _begin_round(self, runs: int) -> None:
+        self._round, self._asked_in_round = self._round + 1, 0
+        self._results_due = runs
+        rng = self._view.generator("strata", self._round)  # for a Latin hypercube
+        self._strata = rng.random((min(runs, MOST_STRATA), self._cube.dimension)).argsort(axis=0)
+
+    def _repeat(self, rng: np.random.Generator) -> Proposal | None:
+        """The leader, to see the noise. With shared seeds, it also links a batch to the others."""
+        policy = self._policy
+        if self._asked_in_round or isinstance(policy, SequentialPolicy) or policy.leader is None:
+            return None
+        due = self._crn or not self._observations.noisy or self._round % REPEAT_EVERY == 0
+        return Proposal(policy.leader, {}, (self._round,)) if due else None
+
+    def _draw(self, rng: np.random.Generator) -> Proposal:
+        if isinstance(self._policy, SequentialPolicy):
+            # It compares raw values across batches, so they all share one seed.
+            return Proposal(self._policy.draw(rng, self._asked_in_round), {}, (0,))
+        strata = self._strata[self._asked_in_round % len(self._strata)]
+        quantiles = (strata + rng.random(len(strata))) / len(self._strata)
+        return Proposal(self._policy.draw(rng, quantiles), {}, (self._round,))
+
+    def _asked(self, run: Run) -> None:
         self._asked_in_round += 1
 
-    def observe(self, run: Run) -> None:
-        told = len(self._observations)
-        if told < self._decide_at:
+    def _told(self, run: Run) -> None:
+        self._results_due -= 1
+        if self._results_due:
             return
+        table, told = self._observations.table(), len(self._observations)
+        runs_left = max(self._planned_runs() - self._view.budget.told, 1)
         # Batches that grow with the runs keep the cost of a step level.
-        batch = self._batch or max(min(10, 2 + told // 5), told // 10)
-        self._decide_at = told + batch
-        self._round, self._asked_in_round = self._round + 1, 0
-        if isinstance(self._policy, RevisitingPolicy):
-            self._policy.repeat = self._crn or not self._observations.noise_free
-        runs_left = self._planned_runs() - self._view.budget.told
-        self._policy.plan(self._observations.table(), max(runs_left, 1))
+        if isinstance(self._policy, SequentialPolicy):
+            self._policy.plan(table, runs_left)
+            self._begin_round(self._batch or max(min(10, 2 + told // 5), told // 10))
+        else:
+            self._policy.plan(table, runs_left, self._noise_free)
+            self._begin_round(self._batch or max(min(6, 2 + told // 5), told // 14))
 
     def _best_guess(self) -> Answer:
         table = self._observations.table()
@@ -82,8 +107,7 @@ class Partition(Search):
         if not len(good.costs):
             return self._measured(self._cube.start(), good)
         if isinstance(self._policy, RevisitingPolicy):
-            points, scores = self._policy.scores(table)
-            return self._refined(points[np.nanargmin(scores)])
+            return self._refined(self._policy.best_guess(table))
         cell = self._policy.best_cell(table)
         inside = good.take((self.grid.cells(good.points) == cell).all(axis=1))
         if not len(inside.costs):

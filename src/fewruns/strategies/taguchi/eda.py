@@ -18,14 +18,16 @@ from fewruns.problem.run import Run
 from fewruns.stats.orthogonal import can_build, rows_at_least
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import Proposal, View
-from fewruns.strategies.search import Search
+from fewruns.strategies.published import PublishedSearch
+from fewruns.strategies.refinement import refined_minimum
 from fewruns.strategies.taguchi.exploration import Experiment
 from fewruns.strategies.taguchi.intensification import Challenge
 from fewruns.strategies.taguchi.model import UniformModel
 
 MOST_ROWS = 4096
-EXPLORATION_SHARE = 0.7
-FINAL_WIDTH = 0.25  # of each range after the last array, at 200 runs
+EXPLORATION_SHARE = 0.8
+RUNS_FOR_INCUMBENT = 150  # the latest ones, which bounds the cost of that fit
+FINAL_WIDTH = 0.2  # of each range after the last array, at 200 runs
 PUBLISHED: tuple[Mapping[str, Any], ...] = (
     MappingProxyType(dict(shift=0.188, shrink=0.122, epsilon=0.18, radius=0.0962, arrays=(36, 36))),
     MappingProxyType(
@@ -34,7 +36,7 @@ PUBLISHED: tuple[Mapping[str, Any], ...] = (
 )
 
 
-class Taguchi(Search):
+class Taguchi(PublishedSearch):
     """`fewruns.TaguchiEDA` describes the options."""
 
     @dataclass(frozen=True)
@@ -56,9 +58,13 @@ class Taguchi(Search):
             name: defaults[name] if value is None else checks.fraction(name, value)
             for name, value in given.items()
         }
+        self._start_search()
+
+    def _begin(self) -> None:
         shift, shrink, self._epsilon, self._radius = self._settings.values()
         self._widest_radius = self._radius
-        self._model = UniformModel(self._cube, shift, shrink, self._paper)
+        remembers = not (self._paper or self._crn)  # two arrays' seeds cannot be compared
+        self._model = UniformModel(self._space, shift, shrink, self._paper, remembers)
         self._phase: Experiment | Challenge = self._experiment(0)
 
     def settled_options(self) -> dict[str, Any]:
@@ -80,29 +86,37 @@ class Taguchi(Search):
     def _default_settings(self) -> dict[str, float]:
         final_width = FINAL_WIDTH * min(200 / self._planned_runs(), 1) ** 0.3
         shrink = min(1 - final_width ** (1 / len(self._arrays)), 0.25)
-        return {"shift": 0.3, "shrink": shrink, "epsilon": 0.2, "radius": final_width / 4}
+        return {"shift": 0.25, "shrink": shrink, "epsilon": 0.7, "radius": final_width / 4}
 
     def _experiment(self, number: int) -> Experiment:
         rng = self._view.generator("array", number)
         ordered = ~self._cube.categorical
         return Experiment(number, self._arrays[number], self._model.importance, ordered, rng)
 
-    def propose(self, rng: np.random.Generator) -> Proposal:
+    def _repeat(self, rng: np.random.Generator) -> Proposal | None:
+        phase = self._phase
+        if isinstance(phase, Experiment) or not (due := phase.next_repeat()):
+            return None
+        return Proposal(due[0], {}, (len(self._arrays), due[1]))
+
+    def _draw(self, rng: np.random.Generator) -> Proposal:
         phase = self._phase
         if isinstance(phase, Experiment):
             row = phase.next_row()
-            tag = {"array": phase.number, "row": row}
-            return Proposal(self._model.draw(rng, phase.levels[row]), tag, (phase.number,))
-        if phase.untested:
-            point, replication = phase.incumbent, 0
-        else:
-            point, replication = phase.next_repeat() or (self._candidate(phase, rng), 0)
-        return Proposal(point, {}, (len(self._arrays), replication))
+            if self._paper:
+                point = self._model.draw(rng, phase.levels[row])
+            else:
+                point = self._model.draw_in_strata(rng, phase.strata[row], len(phase.strata))
+            return Proposal(point, {"array": phase.number, "row": row}, (phase.number,))
+        return Proposal(self._candidate(phase, rng), {}, (len(self._arrays), 0))
 
     def _candidate(self, challenge: Challenge, rng: np.random.Generator) -> FloatArray:
-        if rng.random() < self._epsilon or challenge.median == math.inf:
+        cube, incumbent = self._space, self._space.warp(challenge.incumbent)
+        explores = rng.random() < self._epsilon
+        if challenge.median == math.inf or (explores and self._paper):
             return self._model.draw(rng)
-        cube, incumbent = self._cube, challenge.incumbent
+        if explores and not (self._noise_free and rng.random() < 0.5):  # neighbours then pay more
+            return self._model.draw_around(rng, incumbent)
         reach: FloatArray | float = self._radius
         if cube.discrete:
             reach = np.maximum(self._radius, 0.65 * cube.steps(incumbent))
@@ -113,20 +127,20 @@ class Taguchi(Search):
             point = np.where(cube.categorical, choices, point)
         return np.minimum(np.maximum(point, 0), 1)
 
-    def asked(self, run: Run) -> None:
+    def _asked(self, run: Run) -> None:
         self._phase.asked(run)
 
     def cancelled(self, run: Run) -> None:
         self._phase.cancelled(run)
 
-    def observe(self, run: Run) -> None:
+    def _told(self, run: Run) -> None:
         phase = self._phase
         if isinstance(phase, Experiment):
             phase.told(run)
             if phase.complete:
                 self._finish(phase)
             return
-        noise_free = self._observations.noise_free and not self._paper
+        noise_free = self._noise_free
         won = phase.told(run, noise_free)
         if noise_free:  # the one-fifth rule, which noise would mislead
             self._radius = min(self._radius * (1.5 if won else 1.5**-0.25), self._widest_radius)
@@ -135,16 +149,31 @@ class Taguchi(Search):
     def _finish(self, experiment: Experiment) -> None:
         results = experiment.results
         self._model.update(
-            np.array([r.point for r in results]), np.array([r.cost for r in results])
+            self._space.warp(np.array([r.point for r in results])),
+            np.array([r.cost for r in results]),
         )
         if experiment.number + 1 < len(self._arrays):
             self._phase = self._experiment(experiment.number + 1)
         else:
-            self._phase = Challenge(self._explored().point, hasty=not self._paper)
+            self._phase = self._first_challenge()
+
+    def _first_challenge(self) -> Challenge:
+        table = self._observations.table().distinct()
+        if self._paper or not len(table.costs):
+            return Challenge(self._explored().point, hasty=not self._paper)
+        if self._noise_free:
+            best = table.costs.argmin()
+            return Challenge(table.points[best], hasty=True, known_cost=table.costs[best])
+        latest = table.take(np.arange(len(table.costs))[-RUNS_FOR_INCUMBENT:])
+        fit = refined_minimum(self._cube, latest, self._centre(), self._crn)
+        return Challenge(fit.point if fit else self._centre(), hasty=True)
+
+    def _centre(self) -> FloatArray:
+        return self._space.unwarp(self._model.choices.likeliest(self._model.centre))
 
     def _explored(self) -> Answer:
         """The answer of the arrays alone."""
-        centre = self._model.choices.likeliest(self._model.centre)
+        centre = self._centre()
         table = self._observations.table().distinct()
         if not len(table.costs):
             return self._measured(centre, table)
@@ -157,9 +186,16 @@ class Taguchi(Search):
     def _best_guess(self) -> Answer:
         if isinstance(self._phase, Experiment) or self._phase.median == math.inf:
             return self._explored()
+        incumbent, table = self._phase.incumbent, self._observations.table().distinct()
         if self._paper:
-            return self._measured(self._phase.incumbent, self._observations.table().distinct())
-        return self._refined(self._phase.incumbent)
+            return self._measured(incumbent, table)
+        if self._crn or not self._observations.noisy:
+            return self._refined(incumbent)
+        # Three runs can crown a lucky point. The best of the later runs are steadier together.
+        half = len(table.costs) // 2
+        best = half + np.argsort(table.costs[half:])[: math.ceil(math.sqrt(len(table.costs)))]
+        middle = self._space.unwarp(self._space.warp(table.points[best]).mean(axis=0))
+        return self._refined(np.where(self._cube.categorical, incumbent, middle))
 
 
 def _read_arrays(arrays: Any) -> tuple[int, ...]:

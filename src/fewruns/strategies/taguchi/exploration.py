@@ -29,6 +29,8 @@ class Experiment:
         ]
         self.levels = np.zeros((rows, len(ordered)), np.int8)
         self.levels[:, screened] = array * (2 * rng.integers(2, size=len(screened)) - 1)
+        # A Latin hypercube whose lower and upper halves follow the array (Tang, 1993).
+        self.strata = (self.levels + rng.random(self.levels.shape)).argsort(axis=0).argsort(axis=0)
         self._uses = np.zeros(rows, np.intp)
         self._pending: dict[int | None, int] = {}
         self.results: list[Run] = []

@@ -23,15 +23,17 @@ class Challenge:
     the incumbent rule a candidate out. With `hasty`, a first run that is worse does.
     """
 
-    def __init__(self, incumbent: FloatArray, hasty: bool) -> None:
+    def __init__(self, incumbent: FloatArray, hasty: bool, known_cost: float | None = None) -> None:
         self.incumbent = incumbent
-        self.median = math.inf
-        self.untested = True  # the first incumbent has yet to be run
+        self.median = math.inf if known_cost is None else known_cost
+        self._untested = known_cost is None  # the first incumbent has yet to be run
         self._hasty = hasty
         self._candidates: dict[int, _Candidate] = {}
 
     def next_repeat(self) -> tuple[FloatArray, int] | None:
         """A candidate that is sure to need another run, and that run's number."""
+        if self._untested:
+            return self.incumbent, 0
         for candidate in self._candidates.values():
             runs = len(candidate.costs) + candidate.pending
             if not candidate.pending or (runs < 2 and not self._hasty):
@@ -39,7 +41,7 @@ class Challenge:
         return None
 
     def asked(self, run: Run) -> None:
-        self.untested = False
+        self._untested = False
         self._candidates.setdefault(run.site, _Candidate(run.point)).pending += 1
 
     def cancelled(self, run: Run) -> None:
