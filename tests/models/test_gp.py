@@ -3,13 +3,14 @@
 import numpy as np
 import pytest
 from scipy import stats
-from sklearn.gaussian_process import GaussianProcessRegressor
+from sklearn.gaussian_process import GaussianProcessClassifier, GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import ConstantKernel, DotProduct, Matern
 
 from fewruns.models.gp.fit import Data, Process, fit, loss
 from fewruns.models.gp.hyperparameters import Normal, Prior
 from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.kernel import LEVEL_VARIANCE, Kernel
+from fewruns.models.gp.likelihoods import LOGIT_SCALE, Bernoulli
 from fewruns.models.gp.output import LogTransform
 from fewruns.models.gp.posterior import Posterior
 
@@ -33,7 +34,10 @@ def test_it_matches_scikit_learn_without_its_scalings_and_bowls():
     costs = 40 + np.sin(6 * points[:, 0]) + points.prod(axis=1) + 0.2 * rng.normal(size=25)
     process, data = Process(Inputs(np.zeros(2, int), np.ones(2))), Data(points, costs, None)
     values = {"lengths": [0.9, 2.5], "matern": 0.7, "slopes": 0.4, "products": 0.3, "noise": 0.05}
-    values |= dict.fromkeys(["round_bowl", "axis_bowls", "seed_offset"], 1e-30)
+    values |= dict.fromkeys(
+        ["round_bowl", "axis_bowls", "detail", "seed_offset", "seed_bias"], 1e-30
+    )
+    values |= {"detail_rate": 1, "seed_bias_rate": 1}
     vector = np.log(process.prior.pack(values | {"log_offset": 1e9, "warps": []}))
 
     kernel = (
@@ -49,17 +53,52 @@ def test_it_matches_scikit_learn_without_its_scalings_and_bowls():
 
     ours = Posterior(process, vector, data, points[:0])
     assert ours.predict(new) == pytest.approx(means, abs=1e-6)
-    assert ours.joint(new)[0] == pytest.approx(means, abs=1e-6)
-    assert ours.joint(new)[1] == pytest.approx(covariances, abs=1e-6)
+    outlook, variances = ours.outlook(new), covariances.diagonal()
+    assert outlook.means == pytest.approx(means, abs=1e-6)
+    assert outlook.doubts**2 == pytest.approx(
+        variances + variances[0] - 2 * covariances[0], abs=1e-6
+    )
+    shifts = np.abs(covariances - covariances[0]) / np.sqrt(variances + 0.05)
+    assert outlook.shifts[0] == pytest.approx(shifts, abs=1e-6)
     of_raw_costs = theirs.log_marginal_likelihood_value_ - 25 * np.log(costs.std())
     misfit = loss(vector, process, data)[0] - process.prior.penalty(vector)[0]
-    assert -misfit - 25 / 2 * np.log(2 * np.pi) == pytest.approx(of_raw_costs, abs=1e-5)
+    assert -misfit == pytest.approx(of_raw_costs, abs=1e-5)
 
 
-def test_the_likelihoods_gradient():
+def test_wins_and_losses_match_scikit_learns_classifier():
+    rng = np.random.default_rng(0)
+    points = rng.random((40, 2))
+    lost = rng.random(40) < points[:, 0]
+    theirs = GaussianProcessClassifier(3.0 * Matern(0.5, nu=2.5), optimizer=None).fit(points, lost)
+    ours = Bernoulli(theirs.kernel_(points) / LOGIT_SCALE**2, 7.0 + 2 * lost)
+    assert -ours.misfit() == pytest.approx(theirs.log_marginal_likelihood_value_, abs=0.01)
+    assert [ours.cost(-9), ours.cost(0), ours.cost(9)] == pytest.approx([7, 8, 9], abs=1e-3)
+
+
+def test_the_worth_of_a_run_on_an_old_or_a_new_seed():
+    """Against a plain conditional normal over the means and the runs that could come next."""
     process, data, vector = small_model()
+    values, new = process.prior.unpack(vector), np.random.default_rng(1).random((2, 4))
+    kernel = Kernel(process.inputs, values)
+    rows = process.inputs.columns(np.vstack([data.points, *[new] * 3]), values["warps"])
+    seeds = np.append(data.seeds, [-1, -2, data.seeds[-1], data.seeds[-1], 99, 99])
+    is_run = seeds >= 0
+    luck = kernel.materns.within_seed(rows, rows) * (seeds[:, None] == seeds) * is_run
+    joint = kernel(rows, rows) + luck + np.diag(values["noise"] * is_run)
+    left = joint[30:, 30:] - joint[30:, :30] @ np.linalg.solve(joint[:30, :30], joint[:30, 30:])
+    gap, picks = np.array([-1, 1, 0, 0, 0, 0]), np.eye(6)
+    runs = picks[5], picks[3], picks[5] - picks[4]
+    expected = [abs(gap @ left @ run) / np.sqrt(run @ left @ run) for run in runs]
+    shifts = Posterior(process, vector, data, new[:0]).outlook(new).shifts
+    assert shifts[:, 1, 1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_the_likelihoods_gradient(binary):
+    process, data, vector = small_model()
+    data = data._replace(costs=1.0 * (data.costs > 1)) if binary else data
     numerical = differences(lambda v: loss(v, process, data)[0], vector)
-    assert loss(vector, process, data)[1] == pytest.approx(numerical, abs=2e-3)
+    assert loss(vector, process, data)[1] == pytest.approx(numerical, abs=5e-3 if binary else 2e-3)
 
 
 def test_the_slope_of_the_mean():
@@ -108,9 +147,12 @@ def test_descent_ends_at_a_minimum_of_the_mean():
 
 def test_a_pending_run_narrows_the_variance_and_leaves_the_mean():
     process, data, vector = small_model()
-    point = np.full((1, 4), 0.9)
-    before, after = (Posterior(process, vector, data, p).joint(point) for p in (point[:0], point))
-    assert after[0] == pytest.approx(before[0]) and after[1] < before[1] / 2
+    points = np.array([[0.2] * 4, [0.9] * 4])
+    data = data._replace(seeds=None)
+    before, after = (
+        Posterior(process, vector, data, p).outlook(points) for p in (points[:0], points)
+    )
+    assert after.means == pytest.approx(before.means) and after.doubts[1] < before.doubts[1] / 2
 
 
 @pytest.mark.parametrize(
@@ -121,5 +163,5 @@ def test_the_data_choose_the_scale_of_a_variable(shape, warp):
     x = np.concatenate([rng.uniform(1, 1000, 40), np.exp(rng.uniform(0, np.log(1000), 40))])
     process = Process(Inputs(np.array([0]), np.array([1000.0])))
     data = Data((x[:, None] - 1) / 999, shape(x) + 0.02 * rng.normal(size=80), None)
-    vector = fit(process, data, fit(process, data, None))
+    vector = fit(process, data, fit(process, data, None).vector).vector
     assert process.prior.unpack(vector)["warps"] == pytest.approx([warp], abs=0.25)

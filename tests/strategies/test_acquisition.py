@@ -4,9 +4,23 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fewruns.strategies.surrogate.acquisition import INDIRECT_GAIN_PENALTY, knowledge_gradient
+from fewruns.models.protocol import Outlook
+from fewruns.strategies.surrogate import acquisition
+from fewruns.strategies.surrogate.acquisition import INDIRECT_GAIN_PENALTY, best_few
 
 SURPRISES = np.linspace(-12, 12, 24_001)
+
+
+def knowledge_gradient(means, covariances, noise):
+    variances = covariances.diagonal()
+    doubts = np.sqrt(variances + variances[0] - 2 * covariances[0])
+    shifts = np.abs(covariances - covariances[0]) / np.sqrt(variances + noise)
+    return acquisition.knowledge_gradient(Outlook(means, doubts, shifts[None], None))[0]
+
+
+def test_a_plan_passes_over_the_twin_of_a_point_that_it_has_taken():
+    overlaps = np.array([[0.9, 0.9, 0], [0.9, 0.9, 0], [0, 0, 0.9]])
+    assert best_few(np.array([0, -0.01, -1]), overlaps, 3) == [0, 2, 1]
 
 
 def expected_gain(means, covariances, noise, run):

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import fewruns as fr
 from fewruns.models.gp.fit import fit
-from fewruns.strategies.surrogate import search
+from fewruns.strategies.surrogate import modelling
 
 
 def test_the_goal_is_the_mean_of_the_raw_values():
@@ -58,7 +58,7 @@ def test_past_its_window_it_still_replays_and_pickles_without_refitting(monkeypa
     opt, replay = (fr.create("surrogate", [(-5, 5)] * 2, budget=None, seed=0) for _ in range(2))
     trials = drive(opt, lambda trial: sphere(trial, sd=1), steps=330)
     with monkeypatch.context() as patch:
-        patch.setattr(search, "fit", None)
+        patch.setattr(modelling, "fit", None)
         for trial in trials:
             replay.restore(through_json(trial))
             replay.tell(trial.id, sphere(trial, sd=1))
@@ -71,7 +71,9 @@ def test_the_model_uses_one_thread_and_gives_the_others_back(monkeypatch):
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
     seen = []
-    monkeypatch.setattr(search, "fit", lambda *arguments: seen.append(threads()) or fit(*arguments))
+    monkeypatch.setattr(
+        modelling, "fit", lambda *arguments: seen.append(threads()) or fit(*arguments)
+    )
     with threadpool_limits(2):
         drive(fr.create("surrogate", [(-5, 5)], budget=12, seed=0), sphere)
         assert threads() == {2} and seen and all(counts == {1} for counts in seen)

@@ -17,7 +17,8 @@ from fewruns.strategies.ga.variation import unordered
 from fewruns.strategies.search import OPEN_ENDED_PLAN
 from fewruns.strategies.selection.shortlist import RandomShortlist
 from fewruns.strategies.selection.subset import Subset
-from fewruns.strategies.surrogate.search import MOST_CHOICE_VALUES, Surrogate
+from fewruns.strategies.surrogate.modelling import MOST_CHOICE_VALUES
+from fewruns.strategies.surrogate.search import Surrogate
 from fewruns.study.study import Study
 
 RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours does better

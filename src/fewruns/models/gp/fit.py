@@ -5,25 +5,25 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from fewruns.base.arrays import FloatArray, IntArray
-from fewruns.models.gp import kernel, noise, output
+from fewruns.base.arrays import BoolArray, FloatArray, IntArray
+from fewruns.models.gp import kernel, likelihoods, output
 from fewruns.models.gp.hyperparameters import Prior
 from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.kernel import Kernel
-from fewruns.models.gp.noise import Noise
-from fewruns.models.gp.output import LogTransform
+from fewruns.models.gp.likelihoods import STEP, is_binary, likelihood_of
 
-STEP = 1e-5  # for the two scalings, which act on single entries and are cheap to difference
+MOSTLY_NOISE = 0.3  # of the costs' variance
 
 
 class Data(NamedTuple):
-    """Successful runs. With common random numbers, equal `seeds` share an offset."""
+    """Successful runs. `seeds` is None without common random numbers."""
 
     points: FloatArray
     costs: FloatArray
     seeds: IntArray | None
+
+    def same_seed(self) -> BoolArray | None:
+        return None if self.seeds is None else self.seeds[:, None] == self.seeds
 
 
 class Process:
@@ -32,45 +32,59 @@ class Process:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.prior = Prior(
-            kernel.priors(inputs.dimension) | noise.PRIORS | output.PRIORS | inputs.priors()
+            kernel.priors(inputs.dimension) | likelihoods.PRIORS | output.PRIORS | inputs.priors()
         )
+
+
+class Fit(NamedTuple):
+    """`misfit` is the negative log posterior, which compares fits to the same costs."""
+
+    misfit: float
+    vector: FloatArray
+
+
+def covariances_of_runs(
+    signal: Kernel, rows: FloatArray, same_seed: BoolArray | None
+) -> FloatArray:
+    covariances = signal(rows, rows)
+    if same_seed is not None:
+        covariances += same_seed * signal.materns.within_seed(rows, rows)
+    return covariances
 
 
 def loss(vector: FloatArray, process: Process, data: Data) -> tuple[float, FloatArray]:
     """The negative log posterior of the hyperparameters given the raw costs, and its gradient."""
-    from scipy.linalg.lapack import dpotri, dpotrs
-
-    inputs, values = process.inputs, process.prior.unpack(vector)
-    signal, scatter = Kernel(inputs, values), Noise(values, data.seeds)
-    rows = inputs.columns(data.points, values["warps"])
-    scaled = LogTransform(data.costs, values["log_offset"].item())
-    factor = scatter.factorise(signal(rows, rows))  # R&W, algorithm 2.1
-    weights = dpotrs(factor, scaled.values, lower=True)[0]
-    value = weights @ scaled.values / 2 + np.log(factor.diagonal()).sum() - scaled.log_jacobian()
-
-    inverse = dpotri(factor, lower=True)[0]
-    by_covariance = (inverse + np.tril(inverse, -1).T - np.outer(weights, weights)) / 2  # eq. 5.9
-    gradients, by_rows = signal.gradients(rows, by_covariance)
-    gradients |= scatter.gradients(by_covariance)
-    moved = LogTransform(data.costs, values["log_offset"].item() * math.exp(STEP))
-    change = weights @ (moved.values - scaled.values) - moved.log_jacobian() + scaled.log_jacobian()
-    gradients["log_offset"] = change / STEP
+    inputs, values, same_seed = process.inputs, process.prior.unpack(vector), data.same_seed()
+    signal, rows = Kernel(inputs, values), inputs.columns(data.points, values["warps"])
+    runs = likelihood_of(covariances_of_runs(signal, rows, same_seed), data.costs, values)
+    own, by_covariance = runs.gradients()
+    gradients, by_rows = signal.gradients(rows, by_covariance, same_seed)
     shifts = inputs.columns(data.points, values["warps"] + STEP) - rows
     gradients["warps"] = (by_rows * shifts)[:, inputs.warped].sum(axis=0) / STEP
     penalty, by_prior = process.prior.penalty(vector)
-    return float(value) + penalty, process.prior.pack(gradients) + by_prior
+    return runs.misfit() + penalty, process.prior.pack(gradients | own) + by_prior
 
 
-def fit(process: Process, data: Data, start: FloatArray | None) -> FloatArray:
+def fit(process: Process, data: Data, last: FloatArray | None) -> Fit:
     """The most probable vector, searched for from the last one."""
+    prior, heights = process.prior, data.costs - data.costs.min()
+    unit = float(heights.mean()) or 1.0  # so that the search stops alike at any size of the costs
+    data = data._replace(costs=heights if is_binary(heights) else heights / unit)
+    # A part that was switched off has no gradient left to bring it back, so lean toward the prior.
+    start = prior.means if last is None else last + 0.1 * (prior.means - last)
+    best = _descend(process, data, start)
+    # "It is mostly noise" is a local optimum, where small features may explain the runs better.
+    if prior.unpack(best.vector)["noise"] > MOSTLY_NOISE and not is_binary(heights):
+        fine = prior.shifted(prior.means, lengths=-2.0, matern=0.5, noise=1.5)
+        best = min(best, _descend(process, data, fine), key=lambda fit: fit.misfit)
+    return best._replace(misfit=best.misfit + len(heights) * math.log(unit))
+
+
+def _descend(process: Process, data: Data, start: FloatArray) -> Fit:
     from scipy.optimize import Bounds, minimize
 
-    # In units of the spread, so that the search stops alike at any size of the costs.
-    prior, heights = process.prior, data.costs - data.costs.min()
-    data = data._replace(costs=heights / (heights.mean() or 1))
-    # A part that was switched off has no gradient left to bring it back, so lean toward the prior.
-    start = prior.means if start is None else start + 0.1 * (prior.means - start)
-    bounds, options = Bounds(prior.lowest, prior.highest), {"maxfun": 30, "ftol": 1e-4}
-    return minimize(
-        loss, start, (process, data), "L-BFGS-B", True, bounds=bounds, options=options
-    ).x
+    bounds = Bounds(process.prior.lowest, process.prior.highest)
+    # Late fits are the dear ones, and start closest to their end.
+    options = {"maxfun": 25 if len(data.costs) <= 80 else 15, "ftol": 1e-4}
+    found = minimize(loss, start, (process, data), "L-BFGS-B", True, bounds=bounds, options=options)
+    return Fit(float(found.fun), found.x)

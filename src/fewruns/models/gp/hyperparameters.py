@@ -48,6 +48,12 @@ class Prior:
     def pack(self, gradients: Mapping[str, FloatArray | float]) -> FloatArray:
         return np.hstack([gradients[name] for name in self._laws])
 
+    def shifted(self, vector: FloatArray, **shifts: float) -> FloatArray:
+        vector = vector.copy()
+        for name, shift in shifts.items():
+            vector[self._places[name]] += shift
+        return vector
+
     def penalty(self, vector: FloatArray) -> tuple[float, FloatArray]:
         """The negative log density up to a constant, and its gradient."""
         offsets = vector - self.means

@@ -1,21 +1,21 @@
 """A Matérn kernel on top of a quadratic trend, which lets a few runs find a bowl in many variables.
 
-Each part has two methods. A call gives K(left, right). `weighted` gives sum(weights * K) for each
-of the part's variances, and the gradient of their total by `left`. Every derivative that is needed
-follows from those two.
+Each part has two methods. A call gives K(left, right). `weighted` gives the gradients of
+sum(weights * K), by the log of each of the part's hyperparameters and by `left`. Every derivative
+that is needed follows from those two.
 """
 
 from __future__ import annotations
 
 import math
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
-from fewruns.base.arrays import FloatArray
+from fewruns.base.arrays import BoolArray, FloatArray
 from fewruns.models.gp.hyperparameters import Normal, Values
 from fewruns.models.gp.inputs import HALF_WIDTH, Inputs
+from fewruns.models.gp.memory import remembered
 
 LEVEL_VARIANCE = 10.0
 Weighted = tuple[dict[str, float], FloatArray]
@@ -23,35 +23,75 @@ Weighted = tuple[dict[str, float], FloatArray]
 
 def priors(dimension: int) -> dict[str, Normal]:
     # Distances grow with the root of the dimension, so the lengths do too (Hvarfner et al., 2024).
-    length = math.log(0.4 * 2 * HALF_WIDTH * math.sqrt(dimension))
+    length = math.log(0.3 * 2 * HALF_WIDTH * math.sqrt(dimension))
     return {
-        "lengths": Normal(length, 1, length - 5, length + 4, dimension, spread=0.7),
+        "lengths": Normal(length, 1, length - 5, length + 4, dimension, spread=0.9),
         "matern": Normal(-1, 2, -16, 5),
+        "detail": Normal(-8, 3, -18, 2),
+        "detail_rate": Normal(2, 0.7, 0.7, 5),
+        "seed_offset": Normal(-3, 3, -18, 2),
+        "seed_bias": Normal(-3, 3, -18, 2),
+        "seed_bias_rate": Normal(0.5, 1, -3, 5),
         **dict.fromkeys(("slopes", "round_bowl", "axis_bowls", "products"), Normal(-2, 3, -12, 6)),
     }
 
 
-class Matern52:
-    """(1 + r + r² / 3) exp(−r), where r is √5 times the distance in lengths (R&W, eq. 4.17)."""
+class Materns:
+    """Matérn-5/2 kernels that share their lengths, each shortened by a rate of its own.
 
-    def __init__(self, variance: float, lengths: FloatArray) -> None:
-        self._variance, self._rates = variance, np.sqrt(5) / lengths
+    One gives the shape, and one the detail, such as ripples and kinks. With common random numbers,
+    each seed adds an offset and a smooth bias of its own (Pearce, Poloczek and Branke, 2019).
+    """
+
+    def __init__(self, values: Values, lengths: FloatArray) -> None:
+        self._values = {name: value.item() for name, value in values.items() if value.size == 1}
+        self._rates = np.sqrt(5) / lengths
 
     def __call__(self, left: FloatArray, right: FloatArray) -> FloatArray:
-        return self._terms(left, right)[0]
+        return self._terms("matern", left, right)[0] + self._terms("detail", left, right)[0]
 
-    def weighted(self, left: FloatArray, right: FloatArray, weights: FloatArray) -> Weighted:
-        covariances, falls = self._terms(left, right)
-        falls *= weights
-        by_left = (falls @ right - falls.sum(axis=1)[:, None] * left) * (self._rates**2 / 3)
-        return {"matern": float(np.vdot(weights, covariances))}, by_left
+    def within_seed(self, left: FloatArray, right: FloatArray) -> FloatArray:
+        return self._terms("seed_bias", left, right)[0] + self._values["seed_offset"]
 
-    def _terms(self, left: FloatArray, right: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """K, and −3 K′(r) / r."""
+    def weighted(
+        self,
+        left: FloatArray,
+        right: FloatArray,
+        weights: FloatArray,
+        same_seed: BoolArray | None = None,
+    ) -> Weighted:
+        distances, each = self._distances(left, right), {"matern": weights, "detail": weights}
+        sums: dict[str, Any] = dict.fromkeys(("seed_offset", "seed_bias", "seed_bias_rate"), 0.0)
+        if same_seed is not None:
+            each["seed_bias"] = weights * same_seed
+            sums["seed_offset"] = self._values["seed_offset"] * each["seed_bias"].sum()
+        falls, squares = np.zeros(weights.shape), distances * distances
+        for name, own_weights in each.items():
+            covariances, fall = self._terms(name, left, right)
+            fall = fall * own_weights
+            fall *= self._values.get(f"{name}_rate", 1.0) ** 2 / 3
+            sums[name], sums[f"{name}_rate"] = (
+                np.vdot(own_weights, covariances),
+                -np.vdot(fall, squares),
+            )
+            falls += fall
+        return sums, (falls @ right - falls.sum(axis=1)[:, None] * left) * self._rates**2
+
+    @remembered
+    def _distances(self, left: FloatArray, right: FloatArray) -> FloatArray:
         from scipy.spatial.distance import cdist
 
-        r = cdist(left * self._rates, right * self._rates)
-        decay = np.exp(math.log(self._variance) - r)
+        return cdist(left * self._rates, right * self._rates)
+
+    @remembered
+    def _terms(
+        self, name: str, left: FloatArray, right: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """K = (1 + r + r² / 3) exp(−r), times the variance (R&W, eq. 4.17), and −3 K′(r) / r."""
+        r = np.minimum(
+            self._distances(left, right) * self._values.get(f"{name}_rate", 1.0), 60
+        )  # tiny floats are slow
+        decay = np.exp(math.log(self._values[name]) - r)
         rising = r * decay
         decay += rising
         rising *= r
@@ -70,7 +110,7 @@ class Trend:
         self._round = math.sqrt(values["round_bowl"].item()) * share
 
     def __call__(self, left: FloatArray, right: FloatArray) -> FloatArray:
-        return self._features(left) @ self._features(right).T
+        return self._features(left) @ self._features(right).T.copy()
 
     def weighted(self, left: FloatArray, right: FloatArray, weights: FloatArray) -> Weighted:
         count, by_feature = self._ordered, weights @ self._features(right)
@@ -81,6 +121,7 @@ class Trend:
         axis_bowls, slopes = sums[2 : 2 + count].sum(), sums[2 + count :].sum()
         return {"round_bowl": sums[1], "axis_bowls": axis_bowls, "slopes": slopes}, by_left
 
+    @remembered
     def _features(self, rows: FloatArray) -> FloatArray:
         """The level, the round bowl, each axis's bowl, and each column's slope."""
         bowls = rows[:, : self._ordered] ** 2 - 1
@@ -114,15 +155,12 @@ class Kernel:
 
     def __init__(self, inputs: Inputs, values: Values) -> None:
         self._owners, ordered = inputs.owners, len(inputs.ordered)
-        self._parts = (
-            Matern52(values["matern"].item(), values["lengths"][inputs.owners]),
-            Trend(values, ordered),
-            Products(values["products"].item(), ordered),
-        )
+        self.materns = Materns(values, values["lengths"][inputs.owners])
+        self._trends = (Trend(values, ordered), Products(values["products"].item(), ordered))
 
     def __call__(self, left: FloatArray, right: FloatArray) -> FloatArray:
-        covariances = self._parts[0](left, right)
-        for part in self._parts[1:]:
+        covariances = self.materns(left, right)
+        for part in self._trends:
             covariances += part(left, right)
         return covariances
 
@@ -130,18 +168,24 @@ class Kernel:
         self, row: FloatArray, rows: FloatArray, weights: FloatArray
     ) -> tuple[float, FloatArray]:
         """K(row, rows) @ weights up to a constant, and its gradient by `row`."""
-        terms = [part.weighted(row[None], rows, weights[None]) for part in self._parts]
-        value = sum(total for sums, _ in terms for total in sums.values())
-        return value, reduce(np.add, (by_left[0] for _, by_left in terms))
+        sums, by_left, _ = self._weighted(row[None].copy(), rows, weights[None], None)
+        return sum(total for name, total in sums.items() if not name.endswith("rate")), by_left[0]
 
     def gradients(
-        self, rows: FloatArray, weights: FloatArray
+        self, rows: FloatArray, weights: FloatArray, same_seed: BoolArray | None
     ) -> tuple[dict[str, FloatArray | float], FloatArray]:
         """Of sum(weights * K(rows, rows)), by the log of each hyperparameter and by `rows`."""
-        sums, halves = zip(
-            *(part.weighted(rows, rows, weights) for part in self._parts), strict=True
-        )
-        # To lengthen a scale is to shrink its column, as far as the Matérn part can tell.
-        by_length: Any = np.bincount(self._owners, -2 * (halves[0] * rows).sum(axis=0))
-        by_variance = {name: total for part in sums for name, total in part.items()}
-        return {"lengths": by_length, **by_variance}, 2 * reduce(np.add, halves)
+        sums, by_left, materns_by_left = self._weighted(rows, rows, weights, same_seed)
+        # To lengthen a scale is to shrink its column, as far as the Matérn kernels can tell.
+        by_length: Any = np.bincount(self._owners, -2 * (materns_by_left * rows).sum(axis=0))
+        return {"lengths": by_length, **sums}, 2 * by_left
+
+    def _weighted(
+        self, left: FloatArray, right: FloatArray, weights: FloatArray, same_seed: BoolArray | None
+    ) -> tuple[dict[str, float], FloatArray, FloatArray]:
+        sums, materns_by_left = self.materns.weighted(left, right, weights, same_seed)
+        by_left = materns_by_left
+        for part in self._trends:
+            more_sums, more = part.weighted(left, right, weights)
+            sums, by_left = sums | more_sums, by_left + more
+        return sums, by_left, materns_by_left

@@ -21,7 +21,12 @@ class LogTransform:
     def __init__(self, costs: FloatArray, relative_offset: float) -> None:
         self._lowest = float(costs.min())
         heights = costs - self._lowest
-        self._offset = relative_offset * float(np.median(heights) or heights.mean() or 1)
+        # Ties at the lowest cost would have any density, so the offset is no finer than the costs.
+        resolution = float(heights[heights > 0].min(initial=np.inf)) if heights.any() else 1.0
+        tied = np.count_nonzero(heights == 0) > 1
+        self._offset = (
+            relative_offset * float(np.median(heights) or heights.mean() or 1) + tied * resolution
+        )
         logs = np.log1p(heights / self._offset)
         self._centre, self.scale = float(logs.mean()), float(logs.std()) or 1.0
         self.values = (logs - self._centre) / self.scale
@@ -29,6 +34,12 @@ class LogTransform:
     def log_jacobian(self) -> float:
         """Turns the likelihood of `values` into that of the costs."""
         return -len(self.values) * (self._centre + math.log(self._offset * self.scale))
+
+    def slopes(self, values: FloatArray) -> FloatArray:
+        """Of `cost`."""
+        return (
+            self._offset * self.scale * np.exp(np.minimum(self._centre + self.scale * values, 200))
+        )
 
     def cost(self, value: float) -> float:
         return self._lowest + self._offset * math.expm1(min(self._centre + self.scale * value, 200))

@@ -5,11 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
-from fewruns.models.gp.fit import Data, Process
+from fewruns.models.gp.fit import Data, Process, covariances_of_runs
 from fewruns.models.gp.inputs import HALF_WIDTH
 from fewruns.models.gp.kernel import Kernel
-from fewruns.models.gp.noise import Noise
-from fewruns.models.gp.output import LogTransform
+from fewruns.models.gp.likelihoods import factorise, likelihood_of
+from fewruns.models.protocol import Outlook
 
 
 class Posterior:
@@ -20,34 +20,34 @@ class Posterior:
     ) -> None:
         self._inputs, self._values = process.inputs, process.prior.unpack(vector)
         self._kernel = Kernel(self._inputs, self._values)
-        self.output = LogTransform(data.costs, self._values["log_offset"].item())
         told = len(data.costs)
         self._rows = self._columns(np.vstack([data.points, pending]))
-        self._told_rows = self._rows[:told]
-        seeds = data.seeds
-        if seeds is not None:
-            seeds = np.append(seeds, np.full(len(pending), seeds[-1]))
-        covariances = self._kernel(self._rows, self._rows)
-        among_told = covariances[:told, :told].copy()
-        noise = Noise(self._values, seeds)
-        self.noise_variance, self._factor = noise.variance, noise.factorise(covariances)
-        self._weights = self._weights_for_raw_mean(self._factor[:told, :told])
-        self.fitted = among_told @ self._weights
+        self._told_rows, self._seeds = self._rows[:told], data.seeds
+        if data.seeds is not None:
+            self._seeds = np.append(data.seeds, np.full(len(pending), data.seeds[-1]))
+        same_seed = data._replace(seeds=self._seeds).same_seed()
+        covariances = covariances_of_runs(self._kernel, self._rows, same_seed)
+        self._runs = runs = likelihood_of(covariances[:told, :told], data.costs, self._values)
+        self._weights, self._factor = runs.weights_for_mean_cost(), runs.factor
+        if same_seed is None:
+            means = covariances[:, :told] @ self._weights
+        else:  # without the seeds' luck
+            means = self._kernel(self._rows, self._rows)[:, :told] @ self._weights
+        self.fitted = means[:told]
+        self.noise_variance = float(runs.variances[self.fitted.argmin()])
+        if len(pending):
+            variances = np.append(runs.variances, runs.variances_at(means[told:]))
+            self._factor = factorise(covariances, variances)
 
-    def _weights_for_raw_mean(self, factor: FloatArray) -> FloatArray:
-        """The mean of a log is not the log of the mean, and the gap follows the noise's size and
-        skew. Fisher scoring under a log link (McCullagh and Nelder, 1989),
-        which is linear in the raw costs, closes it.
-        """
-        from scipy.linalg.lapack import dpotrs
+    def evidence_of_signal(self) -> float:
+        """The log of how much likelier the runs are under this model than as pure noise."""
+        return self._runs.misfit_of_pure_noise() - self._runs.misfit()
 
-        observed, scale = self.output.values, self.output.scale
-        working = observed
-        for _ in range(4):
-            fitted = working - self.noise_variance * dpotrs(factor, working, lower=True)[0]
-            linear = fitted + np.expm1(np.minimum(scale * (observed - fitted), 3)) / scale
-            working = working + 0.7 * (linear - working)
-        return dpotrs(factor, working, lower=True)[0]
+    def cost(self, mean: float) -> float:
+        return self._runs.cost(mean)
+
+    def cost_slopes(self, means: FloatArray) -> FloatArray:
+        return self._runs.slopes(means)
 
     def _columns(self, points: FloatArray) -> FloatArray:
         return self._inputs.columns(points, self._values["warps"])
@@ -71,15 +71,43 @@ class Posterior:
     def predict(self, points: FloatArray) -> FloatArray:
         return self._kernel(self._columns(points), self._told_rows) @ self._weights
 
-    def joint(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The means at `points`, and their covariances."""
-        from scipy.linalg import solve_triangular
-
+    def outlook(self, points: FloatArray) -> Outlook:
         rows = self._columns(points)
         across = self._kernel(rows, self._rows)
-        means = across[:, : len(self._weights)] @ self._weights
-        explained = solve_triangular(self._factor, across.T, lower=True, check_finite=False)
-        return means, self._kernel(rows, rows) - explained.T @ explained
+        means, explained = across[:, : len(self._weights)] @ self._weights, self._whitened(across)
+        covariances = self._kernel(rows, rows) - explained.T @ explained
+        variances = covariances.diagonal()
+        doubts = np.sqrt(np.maximum(variances + variances[0] - 2 * covariances[0], 0))
+        noise = self._runs.variances_at(means)
+        kinds = [(covariances, variances + noise)]  # covariances with the runs, and their variances
+        if self._seeds is not None:
+            within_seed = self._kernel.materns.within_seed
+            luck = within_seed(rows, rows[:1])[:, 0]
+            alone = variances + noise + luck[0]
+            known = self._whitened((self._seeds == self._seeds[-1]) * within_seed(rows, self._rows))
+            kinds = [
+                (covariances, alone),
+                (
+                    covariances - explained.T @ known,
+                    alone - (known * (known + 2 * explained)).sum(axis=0),
+                ),
+                (
+                    covariances - covariances[:, :1],
+                    doubts**2 + 2 * (luck[0] - luck) + noise + noise[0],
+                ),
+            ]
+        shifts = [np.abs(each - each[0]) / np.sqrt(np.maximum(own, noise)) for each, own in kinds]
+        variances = np.maximum(variances, 1e-300)
+        overlaps = (
+            np.minimum(covariances**2 / (variances + noise), variances[:, None])
+            / variances[:, None]
+        )
+        return Outlook(means, doubts, np.array(shifts), overlaps)
+
+    def _whitened(self, across: FloatArray) -> FloatArray:
+        from scipy.linalg import solve_triangular
+
+        return solve_triangular(self._factor, across.T, lower=True, check_finite=False)
 
     def descend(self, point: FloatArray, steps: int) -> FloatArray:
         """The nearby minimum of the mean, over the ordered variables."""

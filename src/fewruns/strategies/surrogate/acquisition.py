@@ -5,20 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
-from fewruns.models.protocol import Model
+from fewruns.models.protocol import Model, Outlook
 from fewruns.problem.cube import Cube
 
 CANDIDATES = 120
 RIVALS = 40
 # In logs: how much more a run must promise to be made for the sake of a rival elsewhere.
 INDIRECT_GAIN_PENALTY = 1.0
-
-
-def spread_out(taken: FloatArray, rng: np.random.Generator) -> FloatArray:
-    """Each variable goes to the emptiest of a few random places, much as in a Latin hypercube."""
-    options = rng.random((4, taken.shape[1]))
-    room = np.abs(options[:, None] - taken).min(axis=1, initial=1)
-    return np.take_along_axis(options, room.argmax(axis=0)[None], axis=0)[0]
 
 
 def candidates(
@@ -46,8 +39,18 @@ def candidates(
     return points
 
 
-def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float) -> FloatArray:
-    """For a run at each point, the log of how much lower the best mean is expected to be after it.
+def best_few(log_gains: FloatArray, overlaps: FloatArray, count: int) -> list[int]:
+    """The best candidates in turn. Each takes from the others what it would tell about them."""
+    log_gains, chosen = log_gains.copy(), []
+    for _ in range(count):
+        chosen.append(best := int(log_gains.argmax()))
+        log_gains += np.log1p(-np.minimum(overlaps[:, best], 1 - 1e-9))
+        log_gains[best] = -np.inf
+    return chosen
+
+
+def knowledge_gradient(outlook: Outlook) -> FloatArray:
+    """By seed and point: the log of how much a run is expected to lower the best mean.
 
     This is the knowledge gradient for correlated beliefs (Frazier, Powell and Dayanik, 2009).
     The first point is the present best. A run helps by showing that some rival beats it, and need
@@ -56,10 +59,8 @@ def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float)
     """
     from scipy.special import erfcx
 
-    variances = np.maximum(covariances.diagonal(), 0)
+    means, doubts, shifts, _ = outlook
     gaps = np.abs(means - means[0])
-    contrasts = np.abs(covariances - covariances[0])  # by rival and run
-    outcome_spread = np.sqrt(variances + noise)
 
     def log_gain(gap: FloatArray, swing: FloatArray) -> FloatArray:
         """log E[max(swing Z − gap, 0)] for a standard normal Z."""
@@ -67,8 +68,7 @@ def knowledge_gradient(means: FloatArray, covariances: FloatArray, noise: float)
         z = np.minimum(gap / swing, 1e3)
         return np.log(swing * (1 / np.sqrt(2 * np.pi) - z / 2 * erfcx(z / np.sqrt(2)))) - z * z / 2
 
-    doubt = np.sqrt(np.maximum(variances + variances[0] - 2 * covariances[0], 0))
-    rivals = np.argsort(-log_gain(gaps, doubt))[:RIVALS]
-    own = log_gain(gaps, contrasts.diagonal() / outcome_spread)
-    others = log_gain(gaps[rivals, None], contrasts[rivals] / outcome_spread)
-    return np.maximum(own, others.max(axis=0) - INDIRECT_GAIN_PENALTY)
+    rivals = np.argsort(-log_gain(gaps, doubts))[:RIVALS]
+    own = log_gain(gaps, shifts.diagonal(axis1=1, axis2=2))
+    others = log_gain(gaps[rivals, None], shifts[:, rivals])
+    return np.maximum(own, others.max(axis=1) - INDIRECT_GAIN_PENALTY)

@@ -1,42 +1,36 @@
-"""A space-filling start, then one model for each run."""
+"""A space-filling start, and then the runs that a model of the mean cost asks for."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
-from fewruns.base.errors import SpaceError
-from fewruns.models.gp.fit import Data, Process, fit
-from fewruns.models.gp.inputs import Inputs
-from fewruns.models.gp.posterior import Posterior
-from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
-from fewruns.problem.run import Run
+from fewruns.problem.run import Run, tagged
 from fewruns.stats.threads import one_thread
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import Proposal, View
-from fewruns.strategies.failures import log_chance_of_success, may_fail
 from fewruns.strategies.search import Search
-from fewruns.strategies.surrogate.acquisition import candidates, knowledge_gradient, spread_out
-from fewruns.strategies.surrogate.window import wild_runs, window
+from fewruns.strategies.surrogate.design import near_low_run, unexplored
+from fewruns.strategies.surrogate.modelling import CLEAR_EVIDENCE, SEARCH_WINDOW, Fitted, Modeller
+from fewruns.strategies.surrogate.planning import PLANNED_RUNS, Plan, plan
+from fewruns.strategies.surrogate.tails import Split, is_surprise
 
-REFIT_GROWTH = 1.2
-SEARCH_WINDOW, ANSWER_WINDOW = 300, 1200
-RUNS_PER_MODEL = 4  # once the window is full
+REFIT_GROWTH = 1.25
+MOST_RUNS_PER_PLAN = 6
 MOST_PENDING = 64
-MOST_CHOICE_VALUES = 2000
 FEWEST_RESULTS = 4
-
-
-class _Plan(NamedTuple):
-    """Candidates, best first, from the first `told` results."""
-
-    told: int
-    points: FloatArray
+FEWEST_ON_A_SEED, RUNS_ON_A_SEED = (
+    2,
+    5,
+)  # the latter while no model chooses
+SEEKABLE_VARIABLES = 6
+SEEKING_SHARE = 0.85  # of the budget, which may go to filling the space while all is noise
+REPEATS_BEFORE_NEIGHBOURS = 3
 
 
 class Surrogate(Search):
@@ -48,164 +42,176 @@ class Surrogate(Search):
 
     def __init__(self, view: View, options: Options) -> None:
         super().__init__(view, options)
-        self._process = Process(_inputs(self._cube))
+        self._modeller = Modeller(view)
         runs = self._planned_runs()
-        self._start_size = int(min(max(2 * self._cube.dimension + 2, min(runs / 10, 40)), runs / 3))
-        self._repeats = 2 if runs >= 100 else 1
+        self._start_size = int(
+            min(max(2 * self._cube.dimension + 2, min(runs * 0.2, 60)), runs / 3)
+        )
+        self._early_repeats = 2 if runs >= 100 else 1
         self._owes_x0 = view.x0 is not None
-        self._vector: FloatArray | None = None  # the hyperparameters
-        self._anchor = self._start  # the model's best point, when they were fitted
-        self._refit_at = 0.0
+        self._last_fit = Fitted(0, None, self._start)
         self._running: dict[int | None, FloatArray] = {}
+        self._visits: Counter[bytes] = Counter()  # the runs at each point, pending ones too
         self._asks = 0
         self._refused: list[FloatArray] = []  # the points cancelled since the last result
-        self._plan: _Plan | None = None  # only a cache
+        self._stream = self._runs_on_seed = 0
+        self._seed: int | None = None
+        self._plans: dict[tuple[int, bool], Plan] = {}  # these two are only caches
+        self._guesses: dict[int, Answer] = {}
 
     def propose(self, rng: np.random.Generator) -> Proposal:
-        # With common random numbers, a block of runs shares a seed, and the model fits its offset.
-        stream = (self._asks // max(8, self._cube.dimension),)
+        new_seed = self._runs_on_seed >= RUNS_ON_A_SEED
         if self._owes_x0:
-            return Proposal(self._start, {}, stream)
-        told = len(self._observations)
-        refit = told >= self._refit_at
-        shared = told > SEARCH_WINDOW and not refit
-        place = int(rng.integers(2 * RUNS_PER_MODEL)) if shared else 0
-        if shared:
-            told -= (told - SEARCH_WINDOW) % RUNS_PER_MODEL
-            if self._plan is not None and self._plan.told == told:
-                return Proposal(self._plan.points[place], {}, stream)
+            return self._proposal(self._start, new_seed, {})
+        everything = self._observations.table()
+        runs = self._modeller.split(everything, self._last_fit.has_tail)
+        if not self._can_model(runs.body):
+            return self._proposal(self._unexplored(everything, rng), new_seed, {})
+        if (point := self._to_repeat(runs)) is not None:
+            return self._proposal(point, True, {})
 
-        everything = self._observations.table().take(np.arange(told))
-        table = self._usable(everything)
-        if told + len(self._running) < self._start_size or not _has_a_slope(table):
-            taken = np.vstack([everything.points[-100:], *list(self._running.values())[-100:]])
-            return Proposal(spread_out(taken, rng), {}, stream)
-        if not shared and (point := self._to_repeat(table, everything)) is not None:
-            return Proposal(point, {}, (-self._asks,))
-
-        if shared:  # so it must not depend on the trial that happens to make it
-            rng = self._view.generator("plan", told)
+        draw = int(rng.integers(2**62))  # a plan's own generator ends this one
         with one_thread():
-            table = window(table, self._anchor, SEARCH_WINDOW)
-            vector = self._fit_to(table) if refit or self._vector is None else self._vector
-            model = self._model(vector, table, [] if shared else list(self._running.values()))
-            best = self._lowest(model, table, everything, steps=12)
-            points = self._ranked(model, best, table, everything, rng)
-        if shared:
-            self._plan = _Plan(told, points)
-        # The tag carries a new fit, so that no replay and no other worker has to redo it.
-        tag = {"fit": vector.round(4).tolist(), "best": best.round(6).tolist()} if refit else {}
-        return Proposal(points[place], tag, stream)
-
-    def _to_repeat(self, table: Table, everything: Table) -> FloatArray | None:
-        """An early leader, to see the noise with no model, or a lone run too good to believe."""
-        if 0 <= (turn := self._asks - self._start_size) < self._repeats:
-            return table.points[np.argsort(table.costs)[turn]]
-        luckiest = int(np.nanargmin(everything.costs))
-        point, site = everything.points[luckiest], everything.sites[luckiest]
-        left_out = everything.costs[luckiest] < table.costs.min()
-        if left_out and np.count_nonzero(everything.sites == site) == 1 and not self._refused:
-            return None if any(np.array_equal(point, p) for p in self._running.values()) else point
-        return None
-
-    def _ranked(
-        self,
-        model: Posterior,
-        best: FloatArray,
-        table: Table,
-        everything: Table,
-        rng: np.random.Generator,
-    ) -> FloatArray:
-        good = table.points[np.argsort(model.fitted)[: max(3, int(0.3 * len(table.costs)))]]
-        points = candidates(self._cube, model, best, good, rng)
-        scores = knowledge_gradient(*model.joint(points), model.noise_variance)
-        scores += log_chance_of_success(points, window(everything, best, SEARCH_WINDOW))
-        for refused in self._refused[-MOST_PENDING:]:  # or it could be offered for ever
-            scores[np.abs(points - refused).max(axis=1) < 1e-9] = -np.inf
-        return points[np.argsort(-scores, kind="stable")]
-
-    def _usable(self, everything: Table) -> Table:
-        table = everything.distinct() if self._crn else everything.successes()
-        wild = wild_runs(table.costs)
-        return table.take(np.delete(np.arange(len(table.costs)), wild)) if wild else table
-
-    def _data(self, table: Table) -> Data:
-        return Data(table.points, table.costs, table.seeds if self._crn else None)
-
-    def _fit_to(self, table: Table) -> FloatArray:
-        return fit(self._process, self._data(table), self._vector)
-
-    def _model(self, vector: FloatArray, table: Table, pending: list[FloatArray]) -> Posterior:
-        waiting = np.reshape(pending[-MOST_PENDING:], (-1, self._cube.dimension))
-        return Posterior(self._process, vector, self._data(table), waiting)
-
-    def _lowest(self, model: Posterior, table: Table, everything: Table, steps: int) -> FloatArray:
-        """The allowed point with the lowest mean that is near the best run."""
-        best_run = table.points[model.fitted.argmin()]
-        point = self._cube.snap(model.descend(best_run, steps))
-        if self._cube.discrete:
-            options = np.vstack([best_run, point, self._cube.neighbours(point)])
-            point = options[model.predict(options).argmin()]
-        return best_run if may_fail(point, everything) else point
+            planned, place, tag = self._plan(everything, rng)
+        rng = np.random.default_rng(draw)
+        if rng.random() < self._seeking_share(planned.evidence_of_signal):
+            point = near_low_run(self._cube, runs.body, rng)
+            point = self._unexplored(everything, rng) if point is None else point
+            return self._proposal(point, new_seed, tag)
+        point = self._unless_worn(planned, place)
+        if point is None:
+            point = self._unexplored(everything, rng)
+        # A seed must serve enough runs to compare, and one that served all would bias the answer.
+        size = self._cube.dimension
+        new_seed = self._runs_on_seed >= (
+            max(2, size / 2) if planned.wants_new_seed else 2 * size + 4
+        )
+        on_seed = everything.points[everything.seeds == self._seed]
+        known = bool((np.abs(on_seed - point).max(axis=1) < 1e-12).any())
+        return self._proposal(point, new_seed or known, tag)
 
     def asked(self, run: Run) -> None:
         self._running[run.id] = run.point
+        self._visits[_key(run.point)] += 1
         self._asks += 1
         self._owes_x0 = False
-        vector = _numbers(run.tag, "fit", len(self._process.prior.means))
-        anchor = _numbers(run.tag, "best", self._cube.dimension)
-        if vector is not None and anchor is not None:
-            self._vector = np.clip(vector, self._process.prior.lowest, self._process.prior.highest)
-            self._anchor, self._plan = anchor, None
-            self._refit_at = REFIT_GROWTH * len(self._observations)
+        self._runs_on_seed = 1 + self._runs_on_seed * (run.seed == self._seed)
+        self._stream, self._seed = max(self._stream, tagged(run.tag, "stream") or 0), run.seed
+        if (fitted := self._modeller.read(run.tag)) is not None:
+            self._last_fit, self._plans, self._guesses = fitted, {}, {}
 
     def observe(self, run: Run) -> None:
-        self._running.pop(run.id, None)
-        if self._refused:
-            self._refused, self._plan = [], None
+        if self._running.pop(run.id, None) is None:
+            self._visits[_key(run.point)] += 1
+        self._refused = []
 
     def cancelled(self, run: Run) -> None:
         del self._running[run.id]
+        self._visits[_key(run.point)] -= 1
         self._refused.append(run.point)
-        self._plan = None
+
+    def _proposal(self, point: FloatArray, new_seed: bool, tag: dict[str, Any]) -> Proposal:
+        stream = self._stream + new_seed
+        return Proposal(point, tag | {"stream": stream} if self._crn else tag, (stream,))
+
+    def _can_model(self, body: Table) -> bool:
+        waiting, fewest = len(self._running), min(self._start_size // 2, self._cube.dimension + 2)
+        begun = len(self._observations) + waiting >= self._start_size
+        return begun and len(body.costs) + waiting >= fewest and _has_a_slope(body)
+
+    def _unexplored(self, everything: Table, rng: np.random.Generator) -> FloatArray:
+        others = [*self._running.values(), *self._refused][-MOST_PENDING:]
+        return unexplored(self._cube, everything, others, rng)
+
+    def _seeking_share(self, evidence_of_signal: float) -> float:
+        """The share of runs that fill the space, as the model sees nothing but noise.
+
+        It would ask for the faces, where a faint slope shows best. But a hollow in a plateau shows
+        only inside, and in a few variables there is a fair chance to hit it.
+        """
+        if len(self._observations) > SEEKING_SHARE * self._planned_runs():
+            return 0.0
+        doubt = np.clip(1 - evidence_of_signal / (2 * CLEAR_EVIDENCE), 0, 1)
+        return float(doubt * min(1, SEEKABLE_VARIABLES / self._cube.dimension))
+
+    def _to_repeat(self, runs: Split) -> FloatArray | None:
+        """An early leader, to see the noise with no model, or a lone run too good to believe."""
+        if 0 <= (turn := self._asks - self._start_size) < self._early_repeats:
+            return runs.body.points[np.argsort(runs.body.costs)[turn]]
+        if runs.suspect is None or self._refused or self._visits[_key(runs.suspect)] > 1:
+            return None
+        return runs.suspect
+
+    def _plan(
+        self, everything: Table, rng: np.random.Generator
+    ) -> tuple[Plan, int, dict[str, Any]]:
+        """The plan, this run's place in it, and the tag of any new fit.
+
+        The more runs there are, the less one more changes, so the more runs share a plan. A shared
+        plan depends on its results alone, and not on the trial that happens to make it.
+        """
+        fitted, told, seen = self._last_fit, len(everything.costs), self._observations
+        refit = told >= REFIT_GROWTH * fitted.told or is_surprise(everything.costs, fitted.told)
+        if refit:
+            fitted = self._modeller.fit(everything, fitted)
+        pending = list(self._running.values())[-MOST_PENDING:]
+        if refit or self._refused or (pending and told <= SEARCH_WINDOW):
+            belief = self._modeller.believe(everything, fitted, pending)
+            planned = plan(self._cube, belief, self._refused[-MOST_PENDING:], rng)
+            return planned, 0, fitted._replace(anchor=belief.best).tag() if refit else {}
+
+        size = min(1 + fitted.told // (25 if seen.noisy else 100), MOST_RUNS_PER_PLAN)
+        waited = max(told - fitted.told - 1, 0) % size
+        place = int(rng.integers(PLANNED_RUNS)) if pending else waited
+        if (key := (told - waited, seen.noise_free)) not in self._plans:
+            belief = self._modeller.believe(everything.take(np.arange(key[0])), fitted, [])
+            rng = self._view.generator("plan", key[0])
+            self._plans = {key: plan(self._cube, belief, [], rng)}
+        return self._plans[key], place, {}
+
+    def _unless_worn(self, planned: Plan, place: int) -> FloatArray | None:
+        """The planned point, or a new one if another run there would teach less.
+
+        Without noise a repeat teaches nothing. And a model can be too sure of a level that it
+        has never seen, so the best point's neighbours get a run before any point gets many.
+        """
+        point, seen = planned.points[place], self._observations
+        enough = REPEATS_BEFORE_NEIGHBOURS if seen.noisy else 1 if seen.noise_free else 2
+        if self._visits[_key(point)] < enough:
+            return point
+        others = planned.neighbours if seen.noisy else [*planned.neighbours, *planned.points]
+        barred = {_key(refused) for refused in self._refused}
+        new = (p for p in others if not self._visits[key := _key(p)] and key not in barred)
+        return next(new, point if seen.noisy else None)
 
     def _best_guess(self) -> Answer:
-        everything = self._observations.table()
-        table = self._usable(everything)
-        if not _has_a_slope(table):
-            start = table.points[table.costs.argmin()] if len(table.costs) else self._start
-            return self._measured(start, table)
-        with one_thread():
-            vector = self._fit_to(window(table, self._anchor, SEARCH_WINDOW))
-            seen = window(table, self._anchor, ANSWER_WINDOW)
-            model = self._model(vector, seen, [])
-            point = self._lowest(model, seen, everything, steps=200)
-            mean = model.output.cost(float(model.predict(point[None])[0]))
-        if self._observations.noise_free and table.costs.min() <= mean:
-            point = table.points[table.costs.argmin()]
-        measured = self._measured(point, table)
-        return measured if measured.n else Answer(measured.point, mean)
+        if (state := len(self._observations)) not in self._guesses:
+            with one_thread():
+                self._guesses = {state: self._lowest_mean(self._observations.table())}
+        return self._guesses[state]
+
+    def _lowest_mean(self, everything: Table) -> Answer:
+        runs = self._modeller.split(everything, has_tail=False)
+        point, mean = self._start, None
+        if _has_a_slope(runs.body):
+            fitted = self._modeller.fit(everything, self._last_fit)
+            runs = self._modeller.split(everything, fitted.has_tail)
+            belief = self._modeller.believe(everything, fitted, [], final=True)
+            point, model = belief.best, belief.model
+            mean = model.cost(float(model.predict(point[None])[0]))
+        costs = runs.body.costs
+        if len(costs) and (mean is None or (self._observations.noise_free and costs.min() <= mean)):
+            point = runs.body.points[costs.argmin()]
+        table, (low, high) = everything.distinct(), runs.plausible
+        answer = self._measured(point, table.take((low <= table.costs) & (table.costs <= high)))
+        if not answer.n:
+            answer = Answer(answer.point, mean)
+        return replace(answer, plausible=runs.plausible, notes=runs.notes())
 
 
-def _inputs(cube: Cube) -> Inputs:
-    choices = cube.levels * cube.categorical
-    if choices.sum() > MOST_CHOICE_VALUES:
-        raise SpaceError(
-            f"surrogate takes at most {MOST_CHOICE_VALUES:,} Choice values in all, got "
-            f"{choices.sum():,}; use one of the methods auto, es, taguchi-eda, partition"
-        )
-    ratios = [
-        min(axis.high / axis.low, 1e6) if 0 < 10 * axis.low <= axis.high and not axis.log else 1
-        for axis in cube.free_axes
-    ]
-    return Inputs(choices, np.array(ratios, float))
+def _key(point: FloatArray) -> bytes:
+    return point.round(12).tobytes()
 
 
 def _has_a_slope(table: Table) -> bool:
     return len(table.costs) >= FEWEST_RESULTS and bool(np.ptp(table.costs) > 0)
-
-
-def _numbers(tag: Any, key: str, count: int) -> FloatArray | None:
-    values = tag.get(key) if isinstance(tag, dict) else None
-    fits = isinstance(values, list) and len(values) == count and all(map(checks.is_number, values))
-    return np.array(values, float) if fits else None

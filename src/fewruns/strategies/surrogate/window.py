@@ -7,20 +7,6 @@ import numpy as np
 from fewruns.base.arrays import FloatArray
 from fewruns.problem.observations import Table
 
-WILD = 30  # times the spread of all the other runs
-
-
-def wild_runs(costs: FloatArray) -> list[int]:
-    """The lowest and the highest run, if they stand far out alone."""
-    if len(costs) < 8:
-        return []
-    order = np.argpartition(costs, [0, 1, -2, -1])[[0, 1, -2, -1]]
-    lowest, low, high, highest = costs[order]
-    if high == low:
-        return []
-    gaps = ((order[0], low - lowest), (order[-1], highest - high))
-    return [int(row) for row, gap in gaps if gap > WILD * (high - low)]
-
 
 def window(table: Table, centre: FloatArray, size: int) -> Table:
     """At most `size` runs: the nearest to `centre`, the latest, and some of all the rest."""

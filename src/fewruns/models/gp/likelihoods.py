@@ -1,0 +1,198 @@
+"""How runs scatter around the process: normally on a log scale, or as wins and losses.
+
+Either way the runs come down to `targets` with normal noise of known `variances`.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.models.gp.hyperparameters import Normal, Values
+from fewruns.models.gp.output import LogTransform
+
+PRIORS = {"noise": Normal(-4, 3, -18, 1)}
+STEP = 1e-5  # for the scalings, which act on single entries and are cheap to difference
+LOGIT_SCALE = 2.0  # log odds for each unit of the process
+Gradients = dict[str, FloatArray | float]
+
+
+class Likelihood(ABC):
+    """`factor` is the Cholesky factor of the targets' covariances, and `weights` solve for them."""
+
+    variances: FloatArray
+    factor: FloatArray
+    weights: FloatArray
+
+    @abstractmethod
+    def misfit(self) -> float:
+        """The negative log marginal likelihood of the costs."""
+
+    @abstractmethod
+    def misfit_of_pure_noise(self) -> float:
+        """The same, if the mean were alike everywhere."""
+
+    @abstractmethod
+    def gradients(self) -> tuple[Gradients, FloatArray]:
+        """Of `misfit`: by the likelihood's own hyperparameters, and by the covariances."""
+
+    @abstractmethod
+    def variances_at(self, means: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def cost(self, mean: float) -> float: ...
+
+    @abstractmethod
+    def slopes(self, means: FloatArray) -> FloatArray:
+        """Of `cost`."""
+
+    def weights_for_mean_cost(self) -> FloatArray:
+        return self.weights
+
+    def _solve(self, targets: FloatArray) -> FloatArray:
+        from scipy.linalg.lapack import dpotrs
+
+        return dpotrs(self.factor, targets, lower=True)[0]
+
+    def _inverse(self) -> FloatArray:
+        from scipy.linalg.lapack import dpotri
+
+        lower = dpotri(self.factor, lower=True)[0]
+        inverse = lower + lower.T
+        np.fill_diagonal(inverse, lower.diagonal())
+        return inverse
+
+
+class Gaussian(Likelihood):
+    """Even noise on the scale of `LogTransform` (R&W, algorithm 2.1)."""
+
+    def __init__(self, covariances: FloatArray, costs: FloatArray, values: Values) -> None:
+        self._costs, self._offset = costs, values["log_offset"].item()
+        self._output, self._noise = LogTransform(costs, self._offset), values["noise"].item()
+        self.variances = self.variances_at(costs)
+        self.factor = factorise(covariances, self.variances)
+        self.weights = self._solve(self._output.values)
+
+    def variances_at(self, means: FloatArray) -> FloatArray:
+        return np.full(len(means), self._noise)
+
+    def misfit(self) -> float:
+        squares = self.weights @ self._output.values + len(self.weights) * math.log(2 * math.pi)
+        return float(
+            squares / 2 + np.log(self.factor.diagonal()).sum() - self._output.log_jacobian()
+        )
+
+    def misfit_of_pure_noise(self) -> float:
+        count = len(self.weights)
+        level = math.log(10 * count) / 2  # what the process pays for its unknown level
+        scale = min(-self._output.log_jacobian(), count * math.log(self._costs.std() or 1))
+        return count * math.log(2 * math.pi * math.e) / 2 + level + scale
+
+    def gradients(self) -> tuple[Gradients, FloatArray]:
+        by_covariance = (self._inverse() - np.outer(self.weights, self.weights)) / 2  # R&W, eq. 5.9
+        now, moved = self._output, LogTransform(self._costs, self._offset * math.exp(STEP))
+        change = (
+            self.weights @ (moved.values - now.values) - moved.log_jacobian() + now.log_jacobian()
+        )
+        return {
+            "noise": self._noise * by_covariance.trace(),
+            "log_offset": change / STEP,
+        }, by_covariance
+
+    def weights_for_mean_cost(self) -> FloatArray:
+        """The mean of a log is not the log of the mean, and the gap follows the noise's size and
+        skew. Fisher scoring under a log link (McCullagh and Nelder, 1989), which is linear in the
+        raw costs, closes it.
+        """
+        observed, scale = self._output.values, self._output.scale
+        working, weights = observed, self.weights
+        for _ in range(4):
+            fitted = working - self.variances * weights
+            linear = fitted + np.expm1(np.minimum(scale * (observed - fitted), 3)) / scale
+            working = working + 0.7 * (linear - working)
+            weights = self._solve(working)
+        return weights
+
+    def cost(self, mean: float) -> float:
+        return self._output.cost(mean)
+
+    def slopes(self, means: FloatArray) -> FloatArray:
+        return self._output.slopes(means)
+
+
+class Bernoulli(Likelihood):
+    """The process gives the log odds of the higher of two costs (R&W, algorithms 3.1 and 5.1)."""
+
+    def __init__(self, covariances: FloatArray, costs: FloatArray) -> None:
+        self._low, self._gap = float(costs.min()), float(np.ptp(costs))
+        self._lost = lost = costs > self._low
+        self._mode = np.zeros(len(costs))
+        for _ in range(12):  # Newton's method, for the mode
+            self.variances = self.variances_at(self._mode)
+            targets = self._mode + LOGIT_SCALE * self.variances * (lost - _chances(self._mode))
+            self.factor = factorise(covariances, self.variances)
+            self.weights = self._solve(targets)
+            before, self._mode = self._mode, targets - self.variances * self.weights
+            if np.abs(self._mode - before).max() < 0.01:
+                break
+
+    def variances_at(self, means: FloatArray) -> FloatArray:
+        chances = _chances(means)
+        return 1 / (LOGIT_SCALE**2 * chances * (1 - chances))
+
+    def misfit(self) -> float:
+        chances = _chances(self._mode)
+        surprise = -np.log(np.where(self._lost, chances, 1 - chances)).sum()
+        volume = np.log(self.factor.diagonal() ** 2 / self.variances).sum()
+        return float(surprise + (self.weights @ self._mode + volume) / 2)  # eq. 3.32
+
+    def misfit_of_pure_noise(self) -> float:
+        count, share = len(self._lost), float(self._lost.mean())
+        level = math.log(10 * count * LOGIT_SCALE**2 * share * (1 - share)) / 2
+        return level - count * (share * math.log(share) + (1 - share) * math.log1p(-share))
+
+    def gradients(self) -> tuple[Gradients, FloatArray]:
+        inverse = self._inverse()
+        # The mode moves with the hyperparameters, and takes the variances with it (eq. 5.23).
+        doubts = self.variances * (1 - self.variances * inverse.diagonal())
+        by_mode = inverse @ (doubts * LOGIT_SCALE * (0.5 - _chances(self._mode)))
+        cross = np.outer(by_mode - self.weights / 2, self.weights)
+        return {"noise": 0.0, "log_offset": 0.0}, (inverse + cross + cross.T) / 2
+
+    def cost(self, mean: float) -> float:
+        return self._low + self._gap * float(_chances(np.array(mean)))
+
+    def slopes(self, means: FloatArray) -> FloatArray:
+        return self._gap / (LOGIT_SCALE * self.variances_at(means))
+
+
+def likelihood_of(covariances: FloatArray, costs: FloatArray, values: Values) -> Likelihood:
+    if is_binary(costs):
+        return Bernoulli(covariances, costs)
+    return Gaussian(covariances, costs, values)
+
+
+def is_binary(costs: FloatArray) -> bool:
+    """Two costs only. One run that differs from all the others may as well begin a slope."""
+    lows, highs = (np.count_nonzero(costs == end) for end in (costs.min(), costs.max()))
+    return bool(lows + highs == len(costs) and (min(lows, highs) > 1 or np.ptp(costs) == 1))
+
+
+def factorise(covariances: FloatArray, variances: FloatArray) -> FloatArray:
+    """The lower Cholesky factor with the noise added, and more if rounding demands it."""
+    from scipy.linalg.lapack import dpotrf
+
+    while True:
+        noisy = covariances.copy()
+        np.einsum("ii->i", noisy)[:] += variances
+        factor, failed = dpotrf(noisy.T, lower=True, overwrite_a=True)
+        if not failed:
+            return factor
+        variances = 100 * variances + 1e-12
+
+
+def _chances(means: FloatArray) -> FloatArray:
+    return 1 / (1 + np.exp(-np.clip(LOGIT_SCALE * means, -10, 10)))

@@ -1,0 +1,51 @@
+"""The next few runs, as one model ranks them."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.problem.cube import Cube
+from fewruns.strategies.failures import log_chance_of_success
+from fewruns.strategies.surrogate.acquisition import best_few, candidates, knowledge_gradient
+from fewruns.strategies.surrogate.modelling import SEARCH_WINDOW, Belief
+from fewruns.strategies.surrogate.window import window
+
+PLANNED_RUNS = 12
+NEIGHBOURS = 6
+
+
+class Plan(NamedTuple):
+    """`points` come best first, and so do the `neighbours` of the model's lowest point."""
+
+    points: FloatArray
+    neighbours: FloatArray
+    wants_new_seed: bool
+    evidence_of_signal: float
+
+
+def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.Generator) -> Plan:
+    body, model, seen, tried, best = belief
+    good = seen.points[np.argsort(body.fitted)[: max(3, int(0.3 * len(seen.costs)))]]
+    points = candidates(cube, model, best, good, rng)
+    outlook = model.outlook(points)
+    gains = knowledge_gradient(outlook) + log_chance_of_success(
+        points, window(tried, best, SEARCH_WINDOW)
+    )
+    for point in refused:  # or it could be offered for ever
+        gains[:, np.abs(points - point).max(axis=1) < 1e-9] = -np.inf
+    # The seed is chosen with the point (Pearce, Poloczek and Branke, 2019).
+    # A new seed's first run compares nothing, so it is judged together with a second.
+    alone, *seeded = gains
+    stay, pair = seeded or (alone, alone)
+    fresh = np.maximum(alone, pair - math.log(2)) if seeded else alone
+    new_seed = bool(fresh.max() >= stay.max())
+    chosen = best_few(fresh if new_seed else stay, outlook.overlaps, PLANNED_RUNS)
+    neighbours = points[:0]
+    if cube.discrete:
+        neighbours = cube.neighbours(best)
+        neighbours = neighbours[np.argsort(model.predict(neighbours))[:NEIGHBOURS]]
+    return Plan(points[chosen], neighbours, new_seed, body.evidence_of_signal())
