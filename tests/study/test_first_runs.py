@@ -43,3 +43,10 @@ def test_an_x0_outside_the_space_is_refused_at_once():
 def test_a_first_batch_covers_a_small_grid(method, space, size):
     opt = fr.create(method, space, budget=size, seed=size)
     assert len({str(opt.ask().x) for _ in range(size)}) == size
+
+
+@pytest.mark.parametrize("space", [GRID, fr.Designs([{"a": 1, "b": "u"}, START])])
+def test_a_journal_keeps_a_row_as_x0(space, tmp_path):
+    options = dict(budget=60, x0=pd.DataFrame([START]), journal=tmp_path / "j")
+    fr.create("auto", space, **options)
+    assert fr.create("auto", space, **options).ask().x == START

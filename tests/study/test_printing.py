@@ -32,3 +32,8 @@ def test_a_level_is_printed_exactly(space):
     opt = fr.create("auto", space, budget=10, seed=0)
     drive(opt, lambda trial: trial.x["v"])
     assert "v=1234567.25\n" in str(opt.recommend())
+
+
+def test_minimize_keeps_the_digits():
+    best = fr.minimize(lambda x: x, fr.Designs([1234567.25, 1234567.5]), budget=4)
+    assert "1234567.25" in str(best)

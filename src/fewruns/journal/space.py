@@ -11,6 +11,8 @@ from fewruns.base.checks import brief
 from fewruns.journal.items import alike, read_items, write_items
 from fewruns.problem.axis import Axis
 from fewruns.problem.cube import read_cube
+from fewruns.problem.finite import Listed
+from fewruns.problem.rows import as_dict
 from fewruns.problem.variables import Choice, Designs, Float, Int
 
 
@@ -52,10 +54,12 @@ class SpaceRecord:
         return {"position": int(coordinates[0])} if self._cube is None else self.write_point(x)
 
     def write_point(self, x: Any) -> Any:
-        assert self._cube is not None
+        if self._cube is None:
+            return self.write_run(x, Listed(self.space).read(x))
         coordinates = self._cube.read(x)
         if not self._cube.named:
             return coordinates.tolist()
+        x = as_dict(x)
         chosen = {name: choices.write(x[name]) for name, choices in self._choices.items()}
         return self._cube.render(coordinates) | chosen
 

@@ -6,7 +6,6 @@ import os
 import warnings
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import replace
 from typing import Any
 
 from fewruns.api.create import create
@@ -18,7 +17,7 @@ from fewruns.run.dispatch import Callback, Dispatch, logger
 from fewruns.run.progress import Progress
 from fewruns.run.runners.choose import choose_runner
 from fewruns.run.simulator import Catch, Simulator
-from fewruns.study.recommendation import Recommendation
+from fewruns.study.recommendation import Recommendation, revised
 
 
 def minimize(
@@ -169,8 +168,8 @@ def _run(
             error.optimizer = optimizer  # type: ignore[attr-defined]
         raise
     if breakdown is None:
-        return replace(best, history=history, stop_reason=best.stop_reason or "callback")
+        return revised(best, history=history, stop_reason=best.stop_reason or "callback")
     note = f"The search stopped early: {breakdown.message}."
     note += f" The last error was {dispatch.last_error!r}." * (dispatch.last_error is not None)
     logger.warning("%s", note)
-    return replace(best, history=history, stop_reason=breakdown.reason, notes=[note, *best.notes])
+    return revised(best, history=history, stop_reason=breakdown.reason, notes=[note, *best.notes])
