@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 from fewruns.models.gp import kernel, likelihoods, output
 from fewruns.models.gp.hyperparameters import Prior
@@ -12,6 +14,8 @@ from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.kernel import Kernel
 from fewruns.models.gp.likelihoods import STEP, is_binary, likelihood_of
 
+CLEAR_EVIDENCE = 3.0  # a log Bayes factor: "strong" for Kass and Raftery (1995)
+FEW_VARIABLES = 6  # in more, a few hundred runs cannot resolve a small feature
 MOSTLY_NOISE = 0.3  # of the costs' variance
 
 
@@ -73,11 +77,29 @@ def fit(process: Process, data: Data, last: FloatArray | None) -> Fit:
     # A part that was switched off has no gradient left to bring it back, so lean toward the prior.
     start = prior.means if last is None else last + 0.1 * (prior.means - last)
     best = _descend(process, data, start)
-    # "It is mostly noise" is a local optimum, where small features may explain the runs better.
-    if prior.unpack(best.vector)["noise"] > MOSTLY_NOISE and not is_binary(heights):
-        fine = prior.shifted(prior.means, lengths=-2.0, matern=0.5, noise=1.5)
-        best = min(best, _descend(process, data, fine), key=lambda fit: fit.misfit)
+    if (other := _other_start(process, best.vector, data)) is not None:
+        rival = _descend(process, data, other)
+        # Uneven noise can pass for small features, so those must fit clearly better.
+        best = min(
+            best, rival, key=lambda fit: fit.misfit + CLEAR_EVIDENCE * _is_fine(prior, fit.vector)
+        )
     return best._replace(misfit=best.misfit + len(heights) * math.log(unit))
+
+
+def _other_start(process: Process, vector: FloatArray, data: Data) -> FloatArray | None:
+    """Scatter is either noise or small features, and each reading is a local optimum."""
+    prior = process.prior
+    if _is_fine(prior, vector):
+        return prior.shifted(prior.means, noise=2.5)
+    noisy = prior.unpack(vector)["noise"] > MOSTLY_NOISE and not is_binary(data.costs)
+    if noisy and process.inputs.dimension <= FEW_VARIABLES:
+        return prior.shifted(prior.means, lengths=-2.0, matern=0.5, noise=1.5)
+    return None
+
+
+def _is_fine(prior: Prior, vector: FloatArray) -> bool:
+    """Whether most lengths are far shorter than expected."""
+    return bool(np.median(prior.unpack(vector - prior.means)["lengths"]) < 1 / 3)
 
 
 def _descend(process: Process, data: Data, start: FloatArray) -> Fit:

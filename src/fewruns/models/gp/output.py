@@ -9,7 +9,7 @@ import numpy as np
 from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.hyperparameters import Normal
 
-PRIORS = {"log_offset": Normal(0, 3, -7, 6)}  # in median heights above the lowest cost
+PRIORS = {"log_offset": Normal(-1, 3, -7, 6)}  # in median heights above the lowest cost
 
 
 class LogTransform:

@@ -9,7 +9,7 @@ import numpy as np
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import SpaceError
-from fewruns.models.gp.fit import Data, Process, fit
+from fewruns.models.gp.fit import CLEAR_EVIDENCE, Data, Process, fit
 from fewruns.models.gp.inputs import Inputs
 from fewruns.models.gp.posterior import Posterior
 from fewruns.models.protocol import Model
@@ -24,7 +24,6 @@ from fewruns.strategies.surrogate.window import window
 
 SEARCH_WINDOW, ANSWER_WINDOW = 300, 1200  # the most runs that a model sees
 MOST_CHOICE_VALUES = 2000
-CLEAR_EVIDENCE = 3.0  # a log Bayes factor: "strong" for Kass and Raftery (1995)
 
 
 class Fitted(NamedTuple):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
+from fewruns.models.gp.fit import CLEAR_EVIDENCE, FEW_VARIABLES
 from fewruns.problem.observations import Table
 from fewruns.problem.run import Run, tagged
 from fewruns.stats.threads import one_thread
@@ -16,7 +17,7 @@ from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import Proposal, View
 from fewruns.strategies.search import Search
 from fewruns.strategies.surrogate.design import near_low_run, unexplored
-from fewruns.strategies.surrogate.modelling import CLEAR_EVIDENCE, SEARCH_WINDOW, Fitted, Modeller
+from fewruns.strategies.surrogate.modelling import SEARCH_WINDOW, Fitted, Modeller
 from fewruns.strategies.surrogate.planning import PLANNED_RUNS, Plan, plan
 from fewruns.strategies.surrogate.tails import Split, is_surprise
 
@@ -28,7 +29,6 @@ FEWEST_ON_A_SEED, RUNS_ON_A_SEED = (
     2,
     5,
 )  # the latter while no model chooses
-SEEKABLE_VARIABLES = 6
 SEEKING_SHARE = 0.85  # of the budget, which may go to filling the space while all is noise
 REPEATS_BEFORE_NEIGHBOURS = 3
 
@@ -131,8 +131,8 @@ class Surrogate(Search):
         """
         if len(self._observations) > SEEKING_SHARE * self._planned_runs():
             return 0.0
-        doubt = np.clip(1 - evidence_of_signal / (2 * CLEAR_EVIDENCE), 0, 1)
-        return float(doubt * min(1, SEEKABLE_VARIABLES / self._cube.dimension))
+        doubt = np.clip(1 - evidence_of_signal / CLEAR_EVIDENCE, 0, 1)
+        return float(doubt * min(1, FEW_VARIABLES / self._cube.dimension))
 
     def _to_repeat(self, runs: Split) -> FloatArray | None:
         """An early leader, to see the noise with no model, or a lone run too good to believe."""
