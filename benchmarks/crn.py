@@ -11,6 +11,7 @@ import numpy as np
 
 import fewruns as fr
 from benchmarks.arena.scoring import FLOOR, HERE, problem_named
+from benchmarks.mixed import hospital_truth
 from benchmarks.report import mean_and_error, publish, repeat, table
 from examples import hospital
 
@@ -25,10 +26,6 @@ class Task(NamedTuple):
     truth: Callable[[Any], float]
     best: float
     typical: float
-
-
-def hospital_truth(plan: dict[str, Any]) -> float:
-    return float(np.mean(hospital.measure(plan, 40)))
 
 
 def hospital_references() -> dict[str, float]:

@@ -32,7 +32,7 @@ def compare(part: str, names: list[str], labels: Collection[str], budget: int, s
     logs = dict(sorted(logs.items(), key=lambda item: overall(item[1], labels)[0]))
     lines = [_line(name, by, labels, rows) for name, by in logs.items()]
     text = table(["", "seeds", "regret", "covered", *labels], lines)
-    publish("benchmarks.md", part, f"{text}\n\n{_losses(logs, labels)}")
+    publish("benchmarks.md", part, f"{text}\n\n{_losses(logs, labels)}".strip())
     return logs
 
 
@@ -54,6 +54,8 @@ def _line(
 def _losses(logs: Logs, labels: Collection[str]) -> str:
     """Where the best peer beats `auto`. Ax has too few seeds to judge one problem by."""
     peers, found = [name for name in logs if name in PEERS and name != "ax"], []
+    if not peers:
+        return ""
     for label in labels:
         scores = {name: overall(logs[name], [label]) for name in peers}
         best = min(scores, key=scores.__getitem__)

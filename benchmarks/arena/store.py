@@ -14,6 +14,7 @@ from benchmarks.arena.peers import PEERS
 from benchmarks.arena.problems import PROBLEMS
 from benchmarks.arena.rough import ROUGH
 from benchmarks.arena.scoring import EVERY_PROBLEM, FIELDS, HERE
+from benchmarks.crn import hospital_references
 
 SETS = {"arena": PROBLEMS, "own": OWN_PROBLEMS, "rough": ROUGH, "more-rough": MORE_ROUGH}
 
@@ -28,6 +29,7 @@ def main() -> None:
     args = parser.parse_args()
     if args.reference:
         found = {k: scoring.reference(make()) for k, make in EVERY_PROBLEM.items()}
+        found["hospital"] = hospital_references()
         (HERE / "reference.json").write_text(json.dumps(found, indent=1) + "\n")
 
     stored = {tuple(row.values())[:4] for row in scoring.read_rows(HERE / "peers.csv")}

@@ -60,6 +60,7 @@ def test_a_wrong_tell_changes_nothing(fewruns, study):
     assert path.with_name("study.journal.jsonl").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_jobs_at_the_same_moment_wait_their_turn(study):
     path = study(top='budget = 40\nmethod = "es"')
     job = """import contextlib, io, json, sys

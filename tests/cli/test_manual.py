@@ -22,6 +22,7 @@ def shell(block, folder, environment):
     return ended.stdout
 
 
+@pytest.mark.slow
 def test_the_page_runs_from_top_to_bottom(tmp_path, shell_environment):
     printed = ""
     for language, block in BLOCKS:
@@ -34,6 +35,7 @@ def test_the_page_runs_from_top_to_bottom(tmp_path, shell_environment):
     assert (tmp_path / "history.csv").exists() and (tmp_path / "plots" / "progress.png").exists()
 
 
+@pytest.mark.slow
 def test_sumo_beats_its_default_timings_on_fresh_seeds(tmp_path, shell_environment):
     results = shutil.ignore_patterns("study.journal.*", "study.failed")
     folder = shutil.copytree(

@@ -210,6 +210,7 @@ def die_at(folder, x):
     return x + float(os.environ.get("FEWRUNS_TEST_OFFSET", 0))
 
 
+@pytest.mark.slow
 @posix
 def test_a_death_costs_only_its_own_run(tmp_path):
     assert values(each_once(partial(die_at, tmp_path), workers=2)) == [0, 1, 2, 3, None, 5]
@@ -220,6 +221,7 @@ def set_offset(offset):
     os.environ["FEWRUNS_TEST_OFFSET"] = offset
 
 
+@pytest.mark.slow
 @posix
 def test_the_search_outlives_a_broken_pool(tmp_path):
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), set_offset, ("10",)) as pool:
@@ -281,6 +283,7 @@ def test_no_process_outlives_a_script_without_a_main_guard(how, said, tmp_path):
     wait_until(lambda: all(map(has_ended, family)))
 
 
+@pytest.mark.slow
 @posix
 def test_dask_runs_the_hospital_and_outlives_a_killed_worker(tmp_path):
     from distributed import Client, LocalCluster

@@ -185,6 +185,7 @@ def test_every_variant_resumes_from_its_journal(options, tmp_path):
     assert fr.create("ga", BITS, **arguments).ask() == pickle.loads(pickle.dumps(first)).ask()
 
 
+@pytest.mark.slow
 def test_the_noise_is_measured_without_bias():
     """Repeats of the individuals at a boundary would give about two thirds of it."""
     estimates = []

@@ -54,6 +54,7 @@ def test_common_random_numbers_cancel_a_seeds_luck():
     assert opt.recommend().x == pytest.approx([1, 1, 1], abs=0.2)
 
 
+@pytest.mark.slow
 def test_past_its_window_it_still_replays_and_pickles_without_refitting(monkeypatch):
     opt, replay = (fr.create("surrogate", [(-5, 5)] * 2, budget=None, seed=0) for _ in range(2))
     trials = drive(opt, lambda trial: sphere(trial, sd=1), steps=330)
@@ -79,6 +80,7 @@ def test_the_model_uses_one_thread_and_gives_the_others_back(monkeypatch):
         assert threads() == {2} and seen and all(counts == {1} for counts in seen)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", SEARCHES)
 def test_a_search_that_sees_only_noise_keeps_its_start(method):
     def answer(seed):
