@@ -75,7 +75,7 @@ def fit(process: Process, data: Data, last: FloatArray | None) -> Fit:
     unit = float(heights.mean()) or 1.0  # so that the search stops alike at any size of the costs
     data = data._replace(costs=heights if is_binary(heights) else heights / unit)
     # A part that was switched off has no gradient left to bring it back, so lean toward the prior.
-    start = prior.means if last is None else last + 0.1 * (prior.means - last)
+    start = prior.means if last is None else last + 0.2 * (prior.means - last)
     best = _descend(process, data, start)
     if (other := _other_start(process, best.vector, data)) is not None:
         rival = _descend(process, data, other)

@@ -32,7 +32,7 @@ class Inputs:
         self._log_ratios = np.log(ratios[self.ordered][self.warped])
 
     def priors(self) -> dict[str, Normal]:
-        return {"warps": Normal(0.7, 0.5, 0, 1, len(self.warped), spread=0.2, log=False)}
+        return {"warps": Normal(0.7, 0.35, 0, 1, len(self.warped), spread=0.2, log=False)}
 
     def columns(self, points: FloatArray, warps: FloatArray) -> FloatArray:
         units = points[:, self.ordered]

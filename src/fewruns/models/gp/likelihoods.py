@@ -14,7 +14,7 @@ from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.hyperparameters import Normal, Values
 from fewruns.models.gp.output import LogTransform
 
-PRIORS = {"noise": Normal(-4, 3, -18, 1)}
+PRIORS = {"noise": Normal(-3, 3, -18, 1)}
 STEP = 1e-5  # for the scalings, which act on single entries and are cheap to difference
 LOGIT_SCALE = 2.0  # log odds for each unit of the process
 Gradients = dict[str, FloatArray | float]
