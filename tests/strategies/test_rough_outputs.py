@@ -59,7 +59,8 @@ def test_a_rare_loss_that_depends_on_the_settings_stays_in_the_mean():
         return 4 * x[0] + (x[1] - 0.7) ** 2 + rng.normal(0, 0.1) + loss
 
     answers = [search(f, budget=200, seed=seed) for seed in range(5)]
-    assert np.median([truth(best.x) for best in answers]) < 2.7
+    assert max(truth(best.x) for best in answers) < 3
+    assert sum(best.interval[0] <= truth(best.x) <= best.interval[1] for best in answers) >= 4
     assert not any("glitch" in note for best in answers for note in best.notes)
 
 

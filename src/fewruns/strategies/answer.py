@@ -25,11 +25,13 @@ class Answer:
     dropped: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()  # sentences for the user
     plausible: tuple[float, float] = (-math.inf, math.inf)  # a cost outside this is a glitch
+    rare_cost: float = 0.0  # what rare events add to the mean here, which a few runs can miss
+    evident: bool = False  # whether a model has found that the settings matter
 
     def replaced_by(self, other: Answer) -> Answer:
         """`other`, with what this answer says about the search as a whole."""
         notes = tuple(dict.fromkeys(self.notes + other.notes))
-        return replace(other, notes=notes, plausible=self.plausible)
+        return replace(other, notes=notes, plausible=self.plausible, rare_cost=self.rare_cost)
 
     def is_plausible(self, costs: FloatArray) -> BoolArray:
         low, high = self.plausible

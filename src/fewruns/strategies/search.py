@@ -52,14 +52,18 @@ class Search(Strategy):
         table = everything.distinct()
         table = table.take(answer.is_plausible(table.costs))
         start = np.where(self._cube.categorical, answer.point, self._start)
-        if only_noise(table, self._start, answer.point) and not may_fail(start, everything):
+        wandered = not answer.evident and only_noise(table, self._start, answer.point)
+        if wandered and not may_fail(start, everything):
             kept = replace(self._measured(start, table), notes=(ONLY_NOISE,))
             return answer.replaced_by(self.better_run(kept, table) or kept)
         return answer.replaced_by(self.better_run(answer, table) or answer)
 
     def better_run(self, answer: Answer, table: Table) -> Answer | None:
-        """A point in `table` that clearly beats `answer`. A method as published takes none."""
-        if self._paper:
+        """A point in `table` that clearly beats `answer`. A method as published takes none.
+
+        Nor does one that knows of rare losses: the runs that look best would be those that were spared.
+        """
+        if self._paper or (answer.rare_cost > 0 and self._observations.noisy):
             return None
         table = table.take(answer.is_plausible(table.costs))
         return clearly_better_run(answer, table, self._cube)

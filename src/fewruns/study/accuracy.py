@@ -52,6 +52,8 @@ class Accuracy:
         if answer.stderr is None or not len(self._own):
             return replace(answer, mean=mean), None
         below, above = self._reach(mean, answer.stderr).tolist()
+        # The rate of a rare event is itself uncertain, by about a factor of two.
+        below, above = max(below, -2 * answer.rare_cost), max(above, 2 * answer.rare_cost)
         stderr = answer.stderr or max(below, above) / student_quantile(1 - TAIL, np.inf)
         interval = max(mean - below, floor), min(mean + above, ceiling)
         return replace(answer, mean=mean, stderr=stderr), interval
@@ -72,6 +74,11 @@ class Accuracy:
                     f"usual ones, such as {self._goal.value(wild[0]):.4g}. {effect}. If they are "
                     "faults of the simulator, report those runs as failed."
                 ]
+        if abs(rare := self._answer.rare_cost) > (self._answer.stderr or 0):
+            return [
+                f"Rare extreme values move the true mean at x by about {self._goal.value(rare):+.2g}. "
+                "A few runs can miss them, so the interval allows for that."
+            ]
         return []
 
     def _reach(self, mean: float, stderr: float) -> FloatArray:

@@ -130,7 +130,7 @@ class Study:
             return answer
         nearest = np.argmin(((good.points - answer.point) ** 2).sum(axis=1))
         costs = good.costs[good.sites == good.sites[nearest]]
-        return Answer.from_costs(good.points[nearest], costs)
+        return answer.replaced_by(Answer.from_costs(good.points[nearest], costs))
 
     def coordinates(self, point: FloatArray) -> FloatArray:
         known = self.observations.coordinates(point)

@@ -25,8 +25,6 @@ OVERTURNED = (
 def verdict(study: Study) -> tuple[Answer, bool]:
     """The answer to report, and whether it is confirmed."""
     answer, confirmation = study.answer(), study.confirmation
-    if study.ledger.failed:  # the study may have put another point in the strategy's place
-        answer = study.strategy.answer().replaced_by(answer)
     if confirmation is None or not len(confirmation.costs()):
         return answer, False
     answer = _with_glitches_noted(answer, confirmation.costs(), study)

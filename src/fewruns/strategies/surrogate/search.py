@@ -192,12 +192,13 @@ class Surrogate(Search):
 
     def _lowest_mean(self, everything: Table) -> Answer:
         runs = self._modeller.split(everything, has_tail=False)
-        point, mean = self._start, None
+        point, mean, evident = self._start, None, False
         if _has_a_slope(runs.body):
             fitted = self._modeller.fit(everything, self._last_fit)
             runs = self._modeller.split(everything, fitted.has_tail)
             belief = self._modeller.believe(everything, fitted, [], final=True)
             point, model = belief.best, belief.model
+            evident = belief.body.evidence_of_signal() > CLEAR_EVIDENCE / 2
             mean = model.cost(float(model.predict(point[None])[0]))
         costs = runs.body.costs
         if len(costs) and (mean is None or (self._observations.noise_free and costs.min() <= mean)):
@@ -206,7 +207,10 @@ class Surrogate(Search):
         answer = self._measured(point, table.take((low <= table.costs) & (table.costs <= high)))
         if not answer.n:
             answer = Answer(answer.point, mean)
-        return replace(answer, plausible=runs.plausible, notes=runs.notes())
+        rare = sum(size * rate.chances(point[None]).item() for rate, size in runs.tails)
+        return replace(
+            answer, plausible=runs.plausible, notes=runs.notes(), rare_cost=rare, evident=evident
+        )
 
 
 def _key(point: FloatArray) -> bytes:
