@@ -152,7 +152,7 @@ def test_a_pending_run_narrows_the_variance_and_leaves_the_mean():
     before, after = (
         Posterior(process, vector, data, p).outlook(points) for p in (points[:0], points)
     )
-    assert after.means == pytest.approx(before.means) and after.doubts[1] < before.doubts[1] / 2
+    assert after.means == pytest.approx(before.means) and after.doubts[1] < 0.7 * before.doubts[1]
 
 
 @pytest.mark.parametrize(

@@ -64,9 +64,10 @@ def test_a_rare_loss_that_depends_on_the_settings_stays_in_the_mean():
     assert not any("glitch" in note for best in answers for note in best.notes)
 
 
-def test_a_region_with_a_penalty_is_avoided_and_is_no_glitch():
-    best = search(lambda x, seed: 1e9 if x[0] < 0.4 else gap(x) + 0.005 * noise(seed))
-    assert best.x[0] >= 0.4 and gap(best.x) < 0.025
+@pytest.mark.parametrize("edge", [0.2, 0.4, 0.65])
+def test_a_region_with_a_penalty_is_avoided_and_is_no_glitch(edge):
+    best = search(lambda x, seed: 1e9 if x[0] < edge else gap(x) + 0.005 * noise(seed))
+    assert best.x[0] >= edge and gap(best.x) < gap(np.maximum(CENTRE, [edge, 0])) + 0.03
     assert not any("glitch" in note for note in best.notes)
 
 

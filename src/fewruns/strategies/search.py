@@ -61,7 +61,7 @@ class Search(Strategy):
     def better_run(self, answer: Answer, table: Table) -> Answer | None:
         """A point in `table` that clearly beats `answer`. A method as published takes none.
 
-        Nor does one that knows of rare losses: the runs that look best would be those that were spared.
+        Nor does one that knows of rare losses: the runs that look best are those that were spared.
         """
         if self._paper or (answer.rare_cost > 0 and self._observations.noisy):
             return None

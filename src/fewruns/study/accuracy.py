@@ -76,7 +76,7 @@ class Accuracy:
                 ]
         if abs(rare := self._answer.rare_cost) > (self._answer.stderr or 0):
             return [
-                f"Rare extreme values move the true mean at x by about {self._goal.value(rare):+.2g}. "
+                f"Rare extreme values move the true mean by about {self._goal.value(rare):+.2g}. "
                 "A few runs can miss them, so the interval allows for that."
             ]
         return []

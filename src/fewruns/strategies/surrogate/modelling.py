@@ -52,6 +52,7 @@ class Belief(NamedTuple):
     seen: Table
     tried: Table
     best: FloatArray
+    untested: FloatArray | None  # the model's lowest point, if runs there may fail
 
 
 class Modeller:
@@ -112,7 +113,9 @@ class Modeller:
         if self._cube.discrete:
             options = np.vstack([best_run, best, self._cube.neighbours(best)])
             best = options[model.predict(options).argmin()]
-        return Belief(body, model, seen, tried, best_run if may_fail(best, tried) else best)
+        if may_fail(best, tried):
+            return Belief(body, model, seen, tried, best_run, best)
+        return Belief(body, model, seen, tried, best, None)
 
     def _data(self, table: Table) -> Data:
         return Data(table.points, table.costs, table.seeds if self._crn else None)

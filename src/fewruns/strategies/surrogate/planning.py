@@ -16,6 +16,7 @@ from fewruns.strategies.surrogate.window import window
 
 PLANNED_RUNS = 12
 NEIGHBOURS = 6
+TESTING_SHARE = 0.5  # of the plans, while the model's lowest point may fail
 
 
 class Plan(NamedTuple):
@@ -28,13 +29,12 @@ class Plan(NamedTuple):
 
 
 def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.Generator) -> Plan:
-    body, model, seen, tried, best = belief
+    body, model, seen, tried, best, untested = belief
+    nearby = window(tried, best, SEARCH_WINDOW)
     good = seen.points[np.argsort(body.fitted)[: max(3, int(0.3 * len(seen.costs)))]]
     points = candidates(cube, model, best, good, rng)
     outlook = model.outlook(points)
-    gains = knowledge_gradient(outlook) + log_chance_of_success(
-        points, window(tried, best, SEARCH_WINDOW)
-    )
+    gains = knowledge_gradient(outlook) + log_chance_of_success(points, nearby)
     for point in refused:  # or it could be offered for ever
         gains[:, np.abs(points - point).max(axis=1) < 1e-9] = -np.inf
     # The seed is chosen with the point (Pearce, Poloczek and Branke, 2019).
@@ -44,8 +44,14 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
     fresh = np.maximum(alone, pair - math.log(2)) if seeded else alone
     new_seed = bool(fresh.max() >= stay.max())
     chosen = best_few(fresh if new_seed else stay, outlook.overlaps, PLANNED_RUNS)
-    neighbours = points[:0]
+    planned, neighbours = points[chosen], points[:0]
+    if untested is not None and not refused and rng.random() < TESTING_SHARE:
+        # The answer must be known to work, so go as far toward that point as is likely to.
+        way = cube.snap(best + np.linspace(0, 1, 9)[:, None] * (untested - best))
+        likely = log_chance_of_success(way, nearby) >= math.log(0.5)
+        if likely[1:].any():
+            planned = np.vstack([way[likely][-1], planned[:-1]])
     if cube.discrete:
         neighbours = cube.neighbours(best)
         neighbours = neighbours[np.argsort(model.predict(neighbours))[:NEIGHBOURS]]
-    return Plan(points[chosen], neighbours, new_seed, body.evidence_of_signal())
+    return Plan(planned, neighbours, new_seed, body.evidence_of_signal())

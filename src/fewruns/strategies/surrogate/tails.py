@@ -15,6 +15,7 @@ from fewruns.problem.observations import Table
 # Gaps in the sorted costs, in ranges of the usual runs.
 APART = 0.4  # beyond this the runs may be a tail, if the model fits better for it
 WILD = 30  # beyond this they are one
+PENALTY = 1000  # beyond this they are one even if they are the majority
 FEWEST_RUNS, EARLY_RUNS = 8, 20
 NO_FENCES = -math.inf, math.inf
 
@@ -28,10 +29,15 @@ def fences(costs: FloatArray, gap: float) -> tuple[float, float]:
     if len(costs) < FEWEST_RUNS:
         return NO_FENCES
     ordered, early = np.sort(costs), np.sort(costs[:EARLY_RUNS])
-    middles = [
-        column[[len(column) * 3 // 10, len(column) * 6 // 10]] for column in (ordered, early)
-    ]
-    first, last = ordered.searchsorted([np.min(middles), np.max(middles)])
+    middles = [each[[len(each) * 3 // 10, len(each) * 6 // 10]] for each in (ordered, early)]
+    low, high = _grown(ordered, np.min(middles), np.max(middles), gap)
+    # A penalty can take most of the space, and then the usual runs are the few early good ones.
+    few_low, few_high = _grown(ordered, early[len(early) // 8], early[len(early) // 4 + 1], PENALTY)
+    return (few_low, few_high) if few_high < np.max(middles) else (low, high)
+
+
+def _grown(ordered: FloatArray, start: float, end: float, gap: float) -> tuple[float, float]:
+    first, last = ordered.searchsorted([start, end])
     gaps = np.diff(ordered)
     # Grow from the middle. What either side takes in can let the other take more.
     while True:
@@ -113,7 +119,7 @@ def split(table: Table, high_gap: float) -> Split:
         caution = math.log(np.clip(abs(size) * rows.mean() / (spread or 1), 1, 100)) * 1.3 - 0.5
         rate = Rate(table.points, rows, caution)
         misfit += _misfit_of_sizes(np.abs(excess)) - rate.evidence
-        if side and _form_a_region(table.points, rows):
+        if side and _form_a_region(table.points, rows, rate):
             barred_above = high
         elif np.abs(excess).min() > WILD * spread and not rate.varies:
             glitches, plausible[side] = glitches + len(excess), (low, high)[side]
@@ -132,11 +138,13 @@ def _misfit_of_sizes(sizes: FloatArray) -> float:
     return float(logs.sum() + len(logs) * entropy + math.log(len(logs)) + 1)
 
 
-def _form_a_region(points: FloatArray, rows: BoolArray) -> bool:
-    """Whether the runs nearest to these are mostly their like."""
+def _form_a_region(points: FloatArray, rows: BoolArray, rate: Rate) -> bool:
+    """Whether they are most of the runs where their rate is highest, or of their own neighbours."""
     from scipy.spatial.distance import cdist
 
+    if rate.varies and rows[np.argsort(-rate.chances(points))[: rows.sum()]].mean() > 0.55:
+        return True
     distances = cdist(points[rows], points)
     distances[np.arange(len(distances)), np.flatnonzero(rows)] = np.inf
     alike = rows[distances.argmin(axis=1)]
-    return bool(alike.sum() > 0.6 * len(alike) + 1.5)
+    return bool(alike.sum() > 0.55 * len(alike) + 1.5)
