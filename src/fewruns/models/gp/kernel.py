@@ -26,7 +26,7 @@ def priors(dimension: int) -> dict[str, Normal]:
     length = math.log(0.35 * 2 * HALF_WIDTH * math.sqrt(dimension))
     return {
         "lengths": Normal(length, 0.8, length - 5, length + 4, dimension, spread=0.7),
-        "matern": Normal(-1, 2, -16, 5),
+        "matern": Normal(-1, 3.5, -16, 5),
         "detail": Normal(-8, 3, -18, 2),
         "detail_rate": Normal(2, 0.7, 0.7, 5),
         "seed_offset": Normal(-3, 3, -18, 2),

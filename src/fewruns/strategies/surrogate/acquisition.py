@@ -32,6 +32,8 @@ def candidates(
     scales = model.length_scales() / np.exp(np.log(model.length_scales()).mean())
     sigmas = np.maximum(lengths * np.clip(scales, 0.3, 3), 0.5 * cube.steps(best))
     points = model.stepped(parents, sigmas * moved * rng.standard_normal((count, dimension)))
+    far = rng.random(count) < 0.15  # these mostly reach a face, where a slope shows best
+    points[far] = np.clip(best + 0.5 * rng.standard_normal((far.sum(), dimension)), 0, 1)
     redrawn = moved & cube.categorical & (rng.random((count, dimension)) < 0.5)
     points[redrawn] = rng.random(redrawn.sum())
     points = cube.snap(points)

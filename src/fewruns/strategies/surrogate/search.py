@@ -45,7 +45,7 @@ class Surrogate(Search):
         self._modeller = Modeller(view)
         runs = self._planned_runs()
         self._start_size = int(
-            min(max(2 * self._cube.dimension + 2, min(runs * 0.2, 60)), runs / 3)
+            min(max(2 * self._cube.dimension + 2, min(runs * 0.15, 60)), runs / 3)
         )
         self._early_repeats = 2 if runs >= 100 else 1
         self._owes_x0 = view.x0 is not None
