@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.papers.beds import Instance, Search
+from benchmarks.papers.beds import Instance, Search, as_published
 from benchmarks.report import mean_and_error, publish, repeat, table
 
 ONE_BEST = ("ocba-sb", "ocba", "ocba-ll")
@@ -25,7 +25,8 @@ def costs(k: int, m: int, budget: int, seed: int) -> list[float]:
     """For each rule, how much worse the chosen designs are than the best, on average."""
     results = []
     for rule in ONE_BEST if m == 1 else SEVERAL:
-        search = Search(rule, partial(uneven, k=k), seed, budget=budget, m=m)
+        with as_published():
+            search = Search(rule, partial(uneven, k=k), seed, budget=budget, m=m)
         search.run()
         # Averaged over the exact posterior of the true means, which takes out most of the noise.
         precisions = 1 + search.counts / search.deviations**2

@@ -19,21 +19,21 @@ STEPS, ROUNDS = 1000, 7
 METHODS = ("ocba-sb", "es", "taguchi-eda", "partition")
 
 
-def ours(method: str, steps: int, designs: int = 10) -> fr.Optimizer:
+def ours(method: str, steps: int, designs: int = 10, signal: float = 1) -> fr.Optimizer:
     finite = method == "ocba-sb"
     space = fr.Designs(range(designs)) if finite else [(-5, 5)] * 10
     opt = fr.create(method, space, budget=steps, seed=0)
     for noise in np.random.default_rng(0).normal(0, 3, steps).tolist():
         trial = opt.ask()
-        opt.tell(trial, (trial.x if finite else float(trial.x @ trial.x)) + noise)
+        opt.tell(trial, signal * (trial.x if finite else float(trial.x @ trial.x)) + noise)
     return opt
 
 
-def one_plus_one(steps: int) -> None:
+def one_plus_one(steps: int, signal: float = 1) -> None:
     opt = ng.optimizers.OnePlusOne(ng.p.Array(shape=(10,), lower=-5, upper=5), budget=steps)
     for noise in np.random.default_rng(0).normal(0, 3, steps).tolist():
         candidate = opt.ask()
-        opt.tell(candidate, float(candidate.value @ candidate.value) + noise)
+        opt.tell(candidate, signal * float(candidate.value @ candidate.value) + noise)
 
 
 def fastest(
@@ -66,7 +66,9 @@ def importing(module: str) -> Callable[[], object]:
 
 def main() -> None:
     jobs: dict[str, Callable[[], object]] = {"peer": partial(one_plus_one, STEPS)}
+    jobs["peer noise"] = partial(one_plus_one, STEPS, signal=0)
     for method in METHODS:
+        jobs[f"{method} noise"] = partial(ours, method, STEPS, signal=0)
         jobs[method] = partial(ours, method, STEPS)
         jobs[f"{method} long"] = partial(ours, method, 10 * STEPS)
     jobs["many designs"] = partial(ours, "ocba-sb", 20_000, designs=10_000)
@@ -76,12 +78,19 @@ def main() -> None:
         [
             f"`{method}`",
             f"{times[method] / times['peer']:.2f}",
+            f"{times[f'{method} noise'] / times['peer noise']:.2f}",
             f"{times[f'{method} long'] / times[method]:.1f}",
             f"{bytes_per_trial(method):.0f}",
         ]
         for method in METHODS
     ]
-    header = ["", "time over OnePlusOne's", "time at 10,000 steps over 1,000", "bytes a trial"]
+    header = [
+        "",
+        "time over OnePlusOne's",
+        "on pure noise",
+        "time at 10,000 steps over 1,000",
+        "bytes a trial",
+    ]
     notes = (
         f"OnePlusOne took {times['peer'] / STEPS * 1e6:.0f} µs a step. With 10,000 designs and "
         f"20,000 runs, a step of `ocba-sb` takes {times['many designs'] / 20 / times['peer']:.2f} "

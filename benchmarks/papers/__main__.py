@@ -19,7 +19,7 @@ EXPERIMENTS = {
     "selection-curves": laporte_selection.curves,
     "selection-crn": laporte_selection.common_random_numbers,
     "es-buchholz": laporte_es.buchholz,
-    "es-default": laporte_es.buchholz_by_default,
+    "es-constant-noise": laporte_es.constant_noise,
     "es-sphere": laporte_es.noisy_sphere,
     "partition": linz.right_boxes,
     "chen-first": chen.first,

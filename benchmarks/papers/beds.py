@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 from numpy.random import Generator
 from scipy.special import log_ndtr
 
 import fewruns as fr
+from fewruns.allocation.rules import RULES, published_ocba_sb
 from fewruns.api.optimizer import study_of
 from fewruns.strategies.selection.options import read_targets
 
@@ -65,6 +68,11 @@ def exponential(rng: Generator) -> float:
 
 def lognormal(rng: Generator) -> float:
     return (rng.lognormal() - math.sqrt(math.e)) / math.sqrt(math.e * (math.e - 1))
+
+
+def as_published(wanted: bool = True) -> AbstractContextManager[Any]:
+    """A search that is created inside this takes "ocba-sb" to be the rule with one variance."""
+    return patch.dict(RULES, {"ocba-sb": published_ocba_sb} if wanted else {})
 
 
 class Search:

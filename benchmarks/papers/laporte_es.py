@@ -19,13 +19,13 @@ PUBLISHED = {
 }
 
 
-def buchholz_gap(seed: int, **options: Any) -> float:
+def buchholz_gap(seed: int, even: bool = False, **options: Any) -> float:
     """How far the answer's true value is from the optimal one after 10,000 runs."""
     rng = np.random.default_rng(seed)
 
     def simulate(x: np.ndarray) -> float:
         a, b = x
-        sd = 0.2 * (1 + (math.sin(math.pi * a) + math.sin(math.pi * b)) / 4)
+        sd = 0.2 if even else 0.2 * (1 + (math.sin(math.pi * a) + math.sin(math.pi * b)) / 4)
         return 1 - (a * a + b * b) / 8 + sd * rng.normal()
 
     bounds = [(-1.0, 2.0)] * 2
@@ -52,14 +52,14 @@ def buchholz() -> None:
     publish("papers.md", "es-buchholz", table(["runs per generation", *RUNS], rows))
 
 
-def buchholz_by_default() -> None:
-    gaps = repeat(buchholz_gap, 100)
-    mean, error = mean_and_error(gaps)
-    text = (
-        f"The default `es` on [−1, 2]² ends {mean:.5f} ± {error:.5f} from the optimal value, "
-        f"and within .001 of it in {(gaps < 0.001).sum()} of 100 searches."
-    )
-    publish("papers.md", "es-default", text)
+def constant_noise() -> None:
+    """Table 3's column for 300 runs, with the noise's deviation held at its mean."""
+    rows = []
+    for rule in ("equal", "ocba-sb"):
+        sizes = {"mu": 13, "lam": 50, "runs_per_generation": 300, "resampling": rule}
+        gaps = repeat(partial(buchholz_gap, even=True, paper=True, **sizes), 25)
+        rows.append([rule, "{:.4f} ± {:.4f}".format(*mean_and_error(gaps))])
+    publish("papers.md", "es-constant-noise", table(["constant noise", "300"], rows))
 
 
 def sphere_progress(extra_runs: int, seed: int) -> float:

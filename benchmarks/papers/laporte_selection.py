@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import fewruns as fr
+from benchmarks.papers.beds import as_published
 from benchmarks.report import mean_and_error, publish, repeat, save_figure, table
 
 REPEATS = 5000
@@ -39,7 +40,10 @@ def select(
     """At each budget of one search: how many of the best m it has, and its own `pcs`."""
     rng = np.random.default_rng([seed, options.get("n0", 1)])
     common: dict[int, float] = {}
-    opt = fr.create(method, fr.Designs(range(k)), budget=max(budgets), m=m, seed=seed, **options)
+    with as_published():
+        opt = fr.create(
+            method, fr.Designs(range(k)), budget=max(budgets), m=m, seed=seed, **options
+        )
     results = []
     while not opt.done:
         trial = opt.ask()

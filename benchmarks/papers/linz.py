@@ -76,10 +76,11 @@ def right_boxes() -> None:
     lookaheads, rows = ("none", "apcs0", "apcs1"), []
     for name, problem in PROBLEMS.items():
         for budget in problem.budgets:
-            search = partial(picks_right_box, problem, budget)
-            published = partial(search, n0=problem.n0, batch=problem.batch, paper=True)
+            published = partial(
+                picks_right_box, problem, budget, n0=problem.n0, batch=problem.batch, paper=True
+            )
             experiments = [partial(published, lookahead=lookahead) for lookahead in lookaheads]
-            experiments += [partial(uniform_picks_right_box, problem, budget), search]
+            experiments += [partial(uniform_picks_right_box, problem, budget)]
             rows.append([name, budget, *(f"{repeat(e, REPEATS).mean():.2f}" for e in experiments)])
-    header = ["", "T", *(f"paper, `{name}`" for name in lookaheads), "uniform sampling", "default"]
+    header = ["", "T", *(f"paper, `{name}`" for name in lookaheads), "uniform sampling"]
     publish("papers.md", "partition", table(header, rows))

@@ -80,7 +80,7 @@ class RevisitingPolicy:
         points, scores = points[inside], scores[inside]
         chances = np.full(self._weights.shape, 1 / self._ranges.intervals)
         if len(scores) >= FEWEST_TO_WEIGH:
-            self._choices.learn(_best_of(points, scores))
+            self._choices.learn(_best_of(points))
             chances, risks = self._judge(points, scores)
             narrowed = self._narrow(points, chances, risks, runs_left)
             chances[narrowed] = 1 / self._ranges.intervals
@@ -91,7 +91,7 @@ class RevisitingPolicy:
         _, points, _, scores = self._ranked(table)
         points = self._space.warp(points)
         inside = self._ranges.near(points).all(axis=1) & (scores < math.inf)
-        best = _best_of(points[inside], scores[inside]) if inside.any() else points[:1]
+        best = _best_of(points[inside]) if inside.any() else points[:1]
         choices = best[0] if self.leader is None else self._choices.likeliest(best[0])
         return self._space.unwarp(np.where(self._space.categorical, choices, best.mean(axis=0)))
 
@@ -163,6 +163,6 @@ class RevisitingPolicy:
         self._starts = self._weights.cumsum(axis=1) - self._weights
 
 
-def _best_of(points: FloatArray, scores: FloatArray) -> FloatArray:
+def _best_of(points: FloatArray) -> FloatArray:
     """The first few of the ranked points."""
-    return points[: math.ceil(math.sqrt(len(scores)))]
+    return points[: math.ceil(math.sqrt(len(points)))]
