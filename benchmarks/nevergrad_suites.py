@@ -20,7 +20,7 @@ import numpy as np
 
 from benchmarks.report import publish, save_figure, table
 
-# At these budgets FewrunsAuto is FewrunsSurrogate, which is too slow to run twice. FewrunsGA is for
+# Here FewrunsAuto is mostly FewrunsSurrogate, which is too slow to run twice. FewrunsGA is for
 # discrete problems, and meets Nevergrad's optimizers for those in `genetic.py`.
 LEFT_OUT = ("FewrunsSurrogate", "FewrunsGA")
 OURS = [n for n in ng.optimizers.registry if n.startswith("Fewruns") and n not in LEFT_OUT]
@@ -133,8 +133,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--tiny", action="store_true", help="two settings, printed only")
+    parser.add_argument("--only", nargs="+", help="these optimizers, printed only")
+    parser.add_argument("--suite", default="spsa_benchmark", help="for --only")
     args = parser.parse_args()
-    if args.tiny:
+    if args.only:
+        indices = [i for i, setting in enumerate(settings()) if setting.suite == args.suite]
+        rates = win_rates(run(indices, args.seeds, args.only)).round(2)
+        rows = ([name, *row] for name, row in zip(args.only, rates, strict=True))
+        print(table([f"{len(indices) * args.seeds} pairings", *args.only], rows))
+    elif args.tiny:
         # NGOpt and CMA need fcmaes and an older NumPy, which the tests do without.
         names = OURS + PEERS[1:-1]
         rates = win_rates(run([2, len(settings()) - 1], 1, names)).mean(axis=1)

@@ -9,10 +9,13 @@ import numpy as np
 
 import fewruns as fr
 from fewruns_nevergrad.leaves import Entries, Vector
+from fewruns_nevergrad.noise import hides_every_slope
 
 FIRST_REACH = 3.0  # sigmas from the start, where there is no bound
 FREE_REACH = 1e4  # the same, for `es`, which takes a step size and so needs no tight box
 EDGE = 0.15  # of the box: an answer this near an open side makes the box grow
+MANY_VARIABLES = 10  # with no bounds
+GENERATIONS_IN_NOISE = 8
 RUNS_PER_DESIGN = 4
 MOST_DESIGNS = 10_000
 OPEN_ENDED_DESIGNS = 100
@@ -44,6 +47,7 @@ class Search:
         self._options = {"confirm": 0, **options}  # Nevergrad has no use for an interval
         self._rng = np.random.default_rng(seed)
         self._results: list[tuple[Vector, float | None]] = []
+        self._forgotten = 0  # the first results, which a new optimizer is not told
         self._designs: list[tuple[float, ...]] | None = None
         self._unbounded = np.isinf(entries.upper - entries.lower)
         self._set_box(FIRST_REACH)
@@ -51,6 +55,7 @@ class Search:
             self._designs = self._sample_designs()
         else:
             self._method = fr.create(method, self._space(), budget=budget, **self._options).method
+        self._may_switch = method == "auto" and self._method == "surrogate"
         if self._method == "es":
             self._set_box(FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
@@ -87,14 +92,36 @@ class Search:
             self._optimizer.add(self._x(vector), value)
         if len(self._results) >= self._look_at:
             self._look_at = math.ceil(1.25 * len(self._results))
-            if self._designs is None and self._unbounded.any() and self._grow_around(self.best()):
-                self._begin()
+            if self._designs is None and self._unbounded.any():
+                self._review()
 
     def best(self) -> Vector:
         return self._vector(self._optimizer.recommend().x) if self._results else self._entries.start
 
     def successes(self) -> list[Vector]:
         return [vector for vector, value in self._results if value is not None]
+
+    def _review(self) -> None:
+        """Grow the box around the answer, or give the box up if noise hides every slope in it.
+
+        With many variables nearly all of a box is far from the start, so a guess in it is worse
+        than the start. A few large generations of `es` average the noise, and stray little.
+        """
+        budget = self._budget or 0
+        worth_it = self._unbounded.sum() >= MANY_VARIABLES and len(self._results) <= budget / 2
+        if self._may_switch and worth_it and self._sees_only_noise():
+            self._method, self._may_switch = "es", False
+            self._options["lam"] = budget // GENERATIONS_IN_NOISE
+            self._forgotten = len(self._results)  # as parents, they would pull it out into the box
+            self._set_box(FREE_REACH)
+            self._begin()
+        elif self._grow_around(self.best()):
+            self._begin()
+
+    def _sees_only_noise(self) -> bool:
+        e, values = self._entries, [value for _, value in self._results if value is not None]
+        runs = np.reshape(self.successes(), (len(values), len(e.start)))
+        return hides_every_slope((runs - e.start) / e.sigma, np.array(values))
 
     def _set_box(self, reach: float) -> None:
         e = self._entries
@@ -136,16 +163,24 @@ class Search:
             self._listed = set(self._designs)
         elif self._budget is not None:
             budget = max(self._budget - len(self._results), options["confirm"] + 1)
-        if self._method in ("es", "surrogate"):
+        if self._method in ("es", "surrogate") and self._start_was_chosen():
             options["x0"] = self._x(self._entries.start)
         if self._method == "es":
-            options["sigma0"] = dict(zip(options["x0"], self._entries.sigma.tolist(), strict=True))
+            options["sigma0"] = self._x(self._entries.sigma)
         seed = int(self._rng.integers(2**63))
         self._optimizer = fr.create(
             self._method, self._space(), budget=budget, seed=seed, **options
         )
-        for vector, value in self._results:
+        for vector, value in self._results[self._forgotten :]:
             self._optimizer.add(self._x(vector), value)
+
+    def _start_was_chosen(self) -> bool:
+        """Nevergrad's default is the middle of the bounds, and a method should not trust that."""
+        e = self._entries
+        if self._unbounded.any():
+            return True
+        slack = np.where(e.whole, 0.5, 1e-9 * (e.upper - e.lower))
+        return bool(((np.abs(e.start - (e.lower + e.upper) / 2) > slack) & ~e.unordered).any())
 
     def _sample_designs(self) -> list[tuple[float, ...]]:
         """Every point if the budget can try them all, or else the start and a sample around it."""

@@ -223,20 +223,31 @@ def test_nevergrads_own_checks(name):
     assert all(candidate.args[0][0] > 100 for candidate in steps(offset, lambda _: 0, 10))
 
 
-def test_bounds_reach_the_method_as_they_would_in_a_direct_loop():
-    """`surrogate` tries a log scale where they are positive and far apart."""
+@pytest.mark.parametrize("init", [None, [2.0, 30.0]])
+def test_with_bounds_it_is_the_direct_loop(init):
+    """Units matter: `surrogate` tries a log scale where bounds are positive and far apart."""
     lower, upper = [0.1, 1.0], [10.0, 1500.0]
-    opt = make("FewrunsAuto", p.Array(shape=(2,), lower=lower, upper=upper), budget=20)
+    array = p.Array(init=init, shape=None if init else (2,), lower=lower, upper=upper)
+    opt = make("FewrunsAuto", array, budget=20)
     values = [candidate.value.tolist() for candidate in steps(opt, sphere, 20)]
     direct = fr.minimize(
         sphere,
         list(zip(lower, upper, strict=True)),
         budget=20,
         seed=opt._search._optimizer.seed,
-        x0=opt.parametrization.value,
+        x0=init,
     )
     assert values == [run["x"].tolist() for run in direct.history]
     assert np.array_equal(opt.recommend().value, direct.x)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("sd", "method"), [(1000, "es"), (0.1, "surrogate")])
+def test_auto_gives_up_its_box_only_if_noise_hides_every_slope(sd, method):
+    opt, rng = make("FewrunsAuto", 10, budget=160), np.random.default_rng(0)
+    best = opt.minimize(lambda x: sphere(x) + rng.normal(0, sd))
+    assert opt._search._optimizer.method == method
+    assert sphere(best.value) < (0.5 if method == "surrogate" else 15)  # a point of the box: 32
 
 
 def test_an_unknown_kind_of_parameter_is_refused():

@@ -243,7 +243,7 @@ def test_stop_study_ends_at_the_budget(n_jobs):
     study = optuna.create_study(sampler=Sampler("es", budget=60, seed=0, stop_study=True))
     study.optimize(line, n_trials=200, n_jobs=n_jobs)
     assert 60 <= len(study.trials) <= 60 + 2 * (n_jobs - 1)
-    assert recommend(study).confirmed
+    assert recommend(study).stop_reason == "budget"
 
 
 def test_stop_study_counts_failed_trials_and_is_harmless_under_ask_and_tell():
