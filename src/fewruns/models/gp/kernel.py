@@ -30,7 +30,7 @@ def priors(dimension: int) -> dict[str, Normal]:
         "detail": Normal(-8, 3, -18, 2),
         "detail_rate": Normal(2, 0.7, 0.7, 5),
         "seed_offset": Normal(-3, 3, -18, 2),
-        "seed_bias": Normal(-3, 3, -18, 2),
+        "seed_bias": Normal(-2, 3, -18, 2),
         "seed_bias_rate": Normal(0.5, 1, -3, 5),
         **dict.fromkeys(("slopes", "round_bowl", "axis_bowls", "products"), Normal(-2, 3, -12, 6)),
     }
