@@ -52,6 +52,7 @@ def test_no_runs_are_repeated_without_noise():
     assert len({tuple(trial.x) for trial in trials}) >= 197
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_uneven_noise_does_not_pull_the_answer(seed):
     """Buchholz's function, where the last centroid ends about .01 from the optimum."""

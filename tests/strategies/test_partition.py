@@ -72,6 +72,7 @@ def test_the_box_is_in_the_users_terms_and_holds_the_point():
     assert box == {"x": (0, 1), "n": (7, 9), "on": (1, 1), "kind": ("c", "c"), "fixed": (4, 4)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "budget", "least"), [("H1", 4000, 8), ("H2", 1400, 10), ("H3", 2200, 9)]
 )

@@ -130,3 +130,12 @@ def test_with_crn_no_seed_takes_over_and_no_run_is_made_twice():
     best = search(f, crn=True)
     assert max(Counter(run["seed"] for run in best.history).values()) <= 10 and gap(best.x) < 0.01
     assert len({(*run["x"], run["seed"]) for run in best.history}) == 100
+
+
+@pytest.mark.slow
+def test_heavy_tailed_noise_is_not_taken_for_a_pattern():
+    def f(x, seed):
+        return np.random.default_rng(seed).standard_t(1.5)
+
+    answers = [search(f, [(0, 1)] * 8, seed=seed, confirm=0).x for seed in range(8)]
+    assert sum((x == 0.5).all() for x in answers) >= 5

@@ -43,6 +43,7 @@ def top_three(method, repeats, correlation=0.0):
     return [set(best.subset) == {0, 1, 2} for best in results], [best.pcs for best in results]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "published"), [("ocba-sb", 0.4102), ("equal", 0.2956)])
 def test_table_1_and_an_honest_pcs(method, published):
     hits, pcs = top_three(method, 1000)
@@ -50,6 +51,7 @@ def test_table_1_and_an_honest_pcs(method, published):
     assert abs(np.mean(pcs) - np.mean(hits)) < 0.1
 
 
+@pytest.mark.slow
 def test_common_random_numbers_are_put_to_use():
     """Plain means on the same seeds reach .78."""
     assert_share(top_three("ocba-sb", 400, correlation=0.8)[0], 0.84)
@@ -105,6 +107,7 @@ def test_choosing_every_design_ranks_them():
     assert (best.subset, best.pcs) == ([2, 1, 0], 1)
 
 
+@pytest.mark.slow
 def test_ten_thousand_designs():
     opt = fr.create("ocba-sb", fr.Designs(range(10_000)), budget=11_000, m=5, seed=0)
     drive(opt, lambda trial: trial.x + noise(trial.seed))

@@ -33,6 +33,7 @@ def stopping(method, **rule):
     return required_options(method) | ({} if method in GUARANTEED else rule)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GUARANTEED)
 def test_the_guarantee_holds_in_the_slippage_configuration(method):
     answers = [search(method, [1, 1, 0, 1], s, delta=1, alpha=0.1).recommend() for s in range(400)]
@@ -52,6 +53,7 @@ def test_a_budget_that_ends_first_voids_the_guarantee_until_it_is_extended(metho
     assert opt.recommend().guaranteed and "guarantee holds" in str(opt.recommend())
 
 
+@pytest.mark.slow
 def test_57_runs_where_kn_needs_161():
     runs = []
     for seed in range(250):
@@ -62,6 +64,7 @@ def test_57_runs_where_kn_needs_161():
     assert (np.abs(np.mean(runs, axis=0) - (57, 161)) < 3 * sem(runs)).all()
 
 
+@pytest.mark.slow
 def test_ocba_on_chens_first_experiment():
     """Equal allocation gets .68 here."""
     answers = [search("ocba", range(10), s, 6, budget=300, n0=10, batch=20) for s in range(200)]
@@ -108,6 +111,7 @@ def test_two_equal_noisy_designs_do_not_run_for_ever(monkeypatch):
     assert opt.recommend().stop_reason == "tie"
 
 
+@pytest.mark.slow
 def test_six_equal_results_of_a_rare_event_are_not_trusted():
     def rare(x, seed):
         return float(np.random.default_rng(seed).random() < (0.15, 0.01)[x])

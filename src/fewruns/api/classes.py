@@ -24,8 +24,10 @@ class EvolutionStrategy(Optimizer, strategy=Evolution):
         mu: The number of parents. By default about a quarter of `lam`.
         lam: The number of offspring. By default it grows with the dimension and the budget.
         runs_per_generation: Runs beyond `lam` repeat the offspring whose selection is in doubt.
-        resampling: The rule that picks those offspring, "ocba-sb" or "equal".
-        x0: The first centroid, in the form of `trial.x`. By default the middle of the space.
+            By default their number follows the noise.
+        resampling: The rule that picks those offspring: "ocba-sb", "equal", "ocba-m" or "ocba-m+".
+        x0: The first run and the first centroid, in the form of `trial.x`. By default a survey of
+            the space finds the start.
         sigma0: The first mutation strength in the user's units: one number, or one for each
             variable in the form of `trial.x`. By default a fifth of each range.
         paper: Run the method as published.
@@ -39,7 +41,7 @@ class PartitionSearch(Optimizer, strategy=Partition):
 
     Args:
         intervals: How many equal intervals each variable is cut into.
-        n0: The uniform runs made first. By default a fifth of the budget.
+        n0: The uniform runs made first. By default a seventh of the budget, or a fifth with `paper`.
         batch: The runs between two decisions. By default it grows with the runs made.
         lookahead: How to pick the variable to work on: "apcs0", "apcs1", or "none" to take turns.
         paper: Run the method as published, which assumes that there is no noise.

@@ -25,10 +25,7 @@ REFIT_GROWTH = 1.25
 MOST_RUNS_PER_PLAN = 6
 MOST_PENDING = 64
 FEWEST_RESULTS = 4
-FEWEST_ON_A_SEED, RUNS_ON_A_SEED = (
-    2,
-    5,
-)  # the latter while no model chooses
+RUNS_ON_A_SEED = 8  # while no model chooses the seed
 SEEKING_SHARE = 0.85  # of the budget, which may go to filling the space while all is noise
 REPEATS_BEFORE_NEIGHBOURS = 3
 
@@ -81,14 +78,7 @@ class Surrogate(Search):
         point = self._unless_worn(planned, place)
         if point is None:
             point = self._unexplored(everything, rng)
-        # A seed must serve enough runs to compare, and one that served all would bias the answer.
-        size = self._cube.dimension
-        new_seed = self._runs_on_seed >= (
-            max(2, size / 2) if planned.wants_new_seed else 2 * size + 4
-        )
-        on_seed = everything.points[everything.seeds == self._seed]
-        known = bool((np.abs(on_seed - point).max(axis=1) < 1e-12).any())
-        return self._proposal(point, new_seed or known, tag)
+        return self._proposal(point, self._seed_is_spent(planned, point, everything), tag)
 
     def asked(self, run: Run) -> None:
         self._running[run.id] = run.point
@@ -113,6 +103,12 @@ class Surrogate(Search):
     def _proposal(self, point: FloatArray, new_seed: bool, tag: dict[str, Any]) -> Proposal:
         stream = self._stream + new_seed
         return Proposal(point, tag | {"stream": stream} if self._crn else tag, (stream,))
+
+    def _seed_is_spent(self, planned: Plan, point: FloatArray, everything: Table) -> bool:
+        """A seed must serve enough runs to compare, but one for all would bias the answer."""
+        size, on_seed = self._cube.dimension, everything.points[everything.seeds == self._seed]
+        enough = max(2, size / 2) if planned.wants_new_seed else 2 * size + 4
+        return self._runs_on_seed >= enough or _key(point) in map(_key, on_seed)
 
     def _can_model(self, body: Table) -> bool:
         waiting, fewest = len(self._running), min(self._start_size // 2, self._cube.dimension + 2)
@@ -198,13 +194,15 @@ class Surrogate(Search):
             runs = self._modeller.split(everything, fitted.has_tail)
             belief = self._modeller.believe(everything, fitted, [], final=True)
             point, model = belief.best, belief.model
-            evident = belief.body.evidence_of_signal() > CLEAR_EVIDENCE / 2
+            # Ranks say little of costs that mostly tie. Elsewhere heavy tails can fool the model.
+            tied = len(np.unique(runs.body.costs)) < len(runs.body.costs) / 2
+            evident = tied and belief.body.evidence_of_signal() > CLEAR_EVIDENCE / 2
             mean = model.cost(float(model.predict(point[None])[0]))
         costs = runs.body.costs
         if len(costs) and (mean is None or (self._observations.noise_free and costs.min() <= mean)):
             point = runs.body.points[costs.argmin()]
-        table, (low, high) = everything.distinct(), runs.plausible
-        answer = self._measured(point, table.take((low <= table.costs) & (table.costs <= high)))
+        table, known = everything.distinct(), Answer(point, mean, plausible=runs.plausible)
+        answer = self._measured(point, table.take(known.is_plausible(table.costs)))
         if not answer.n:
             answer = Answer(answer.point, mean)
         rare = sum(size * rate.chances(point[None]).item() for rate, size in runs.tails)
