@@ -143,9 +143,10 @@ def test_auto_keeps_what_it_picked(space, first, later, picked, path):
 
 
 def test_the_defaults_of_another_release_hold(path):
-    drive(create("es", path), simulate, steps=3)
+    drive(create("es", path, lam=20, mu=2, resampling="equal"), simulate, steps=3)
     header, *events = records(path)
-    header["defaults"] |= {"lam": 20, "mu": 2, "resampling": "equal", "since_removed": 1}
+    header["defaults"] |= header["options"] | {"since_removed": 1}
+    header["options"] = {}
     del header["defaults"]["sigma0"]
     rewrite(path, [header | {"news": 1}, *events])
     same = create("es", lam=20, mu=2, resampling="equal")

@@ -66,9 +66,13 @@ def test_a_rare_loss_that_depends_on_the_settings_stays_in_the_mean():
 
 @pytest.mark.parametrize("edge", [0.2, 0.4, 0.65])
 def test_a_region_with_a_penalty_is_avoided_and_is_no_glitch(edge):
-    best = search(lambda x, seed: 1e9 if x[0] < edge else gap(x) + 0.005 * noise(seed))
-    assert best.x[0] >= edge and gap(best.x) < gap(np.maximum(CENTRE, [edge, 0])) + 0.03
-    assert not any("glitch" in note for note in best.notes)
+    def f(x, seed):
+        return 1e9 if x[0] < edge else gap(x) + 0.005 * noise(seed)
+
+    answers = [search(f, budget=70, seed=seed) for seed in range(3)]
+    assert all(best.x[0] >= edge for best in answers)
+    assert np.median([gap(best.x) for best in answers]) < gap(np.maximum(CENTRE, [edge, 0])) + 0.03
+    assert not any("glitch" in note for best in answers for note in best.notes)
 
 
 @pytest.mark.slow

@@ -41,7 +41,7 @@ class PartitionSearch(Optimizer, strategy=Partition):
 
     Args:
         intervals: How many equal intervals each variable is cut into.
-        n0: The uniform runs made first. By default a seventh of the budget, or a fifth with `paper`.
+        n0: The uniform runs made first. By default a seventh of the budget (a fifth with `paper`).
         batch: The runs between two decisions. By default it grows with the runs made.
         lookahead: How to pick the variable to work on: "apcs0", "apcs1", or "none" to take turns.
         paper: Run the method as published, which assumes that there is no noise.

@@ -15,6 +15,7 @@ from fewruns.problem.variables import Choice, Float, Int
 
 LARGEST_INT = 2**52  # half steps are exact in a float up to here
 USUAL_DIGITS, EXACT_DIGITS = 6, 15  # a float holds any number that was typed with 15
+LARGEST_RATIO = 1e6
 STEP_TOLERANCE = 1e-6  # in steps: absorbs the rounding in 0.1 + 0.2
 
 
@@ -83,6 +84,11 @@ class Axis:
         if self.log:
             start, end = math.log(max(start, self.low / 2)), math.log(end)
         return start, end - start
+
+    def ratio_to_warp(self) -> float:
+        """high / low, if the bounds span a decade and a log scale may suit them. Otherwise 1."""
+        wide = 0 < 10 * self.low <= self.high and not self.log
+        return min(self.high / self.low, LARGEST_RATIO) if wide else 1.0
 
     def to_unit(self, number: float) -> float:
         start, width = self.span()

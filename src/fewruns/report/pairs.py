@@ -40,7 +40,10 @@ class Pairs:
         self._designs, self._seeds, self._plain = designs[worked], seeds[worked], plain
         self._values = values[worked].clip(-LARGEST_COST, LARGEST_COST)
         fit = fit_paired(self._designs, self._seeds, self._values, len(plain.counts))
-        self.standings = plain._replace(means=np.where(plain.counts > 0, fit.means, np.nan))
+        self.standings = plain._replace(
+            means=np.where(plain.counts > 0, fit.means, np.nan),
+            variances=np.full(len(plain.counts), np.nan),
+        )
 
     def share_a_seed(self) -> bool:
         return bool(np.bincount(self._seeds).max() > 1)

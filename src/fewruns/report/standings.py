@@ -24,6 +24,7 @@ class Standings(NamedTuple):
     stderrs: FloatArray
     dofs: FloatArray
     margins: FloatArray
+    variances: FloatArray  # of each design's own runs
 
     def order(self, sign: float) -> IntArray:
         """The designs by rising `sign * mean`, the surer of equals first, the unmeasured last."""
@@ -46,4 +47,5 @@ def standings(designs: IntArray, values: FloatArray, size: int) -> Standings:
         stderrs,
         dofs,
         stderrs * stdtrit(np.maximum(dofs, 1), 0.975),
+        groups.squares / np.where(groups.counts > 1, groups.counts - 1, np.nan),
     )

@@ -128,8 +128,8 @@ class FailureWatch:
         if not self._new_failures or self._keeper.study.budget.remaining != 0:
             return None
         streak = self._evidence.streak() if self._has_worked() else []
-        seeds = len({attempt.seed for attempt in streak})
-        if seeds < FEWEST_FAILED_PROBES or not self._is_rarer(CONVINCING, seeds):
+        failures = self._evidence.separate_failures(streak)
+        if failures < FEWEST_FAILED_PROBES or not self._is_rarer(CONVINCING, failures):
             return None
         safe = filter(self._had_safe_seed, streak)
         is_outage = any(x.is_probe or self._evidence.had_never_failed(x) for x in safe)

@@ -81,6 +81,11 @@ class Evidence:
         blocks = groupby(self.since_success, lambda attempt: attempt.failed)
         return max((list(block) for failed, block in blocks if failed), key=len, default=[])
 
+    def separate_failures(self, streak: list[Attempt]) -> int:
+        """Runs on a seed that has never worked may share their fate, and count as one."""
+        doomed = [attempt.seed for attempt in streak if not self._seed_worked[attempt.seed]]
+        return len(streak) - len(doomed) + len(set(doomed))
+
     def usual_failure_rate(self) -> float:
         """Before the last success, drawn toward one half as by two successes and two failures.
 

@@ -17,7 +17,7 @@ from fewruns.stats.dependence import ranks
 from fewruns.stats.groups import group
 
 WARPS = (0.0, 0.5, 1.0)  # from a linear scale to a log scale
-FEWEST_LEVELS, LARGEST_RATIO = 20, 1e6
+FEWEST_LEVELS = 20
 RUNS_PER_ROUND, FEWEST_ROUNDS, MOST_ROUNDS = 40, 2, 10  # a round for this many runs of the budget
 LIKELY, CERTAIN = 1.3, 4.0  # a warp's lead over the linear scale, in standard errors
 
@@ -27,9 +27,7 @@ def can_warp(cube: Cube) -> bool:
 
 
 def _log_ratio(axis: Axis) -> float:
-    if axis.log or 0 < axis.levels < FEWEST_LEVELS or not 0 < 10 * axis.low <= axis.high:
-        return 0.0
-    return math.log(min(axis.high / axis.low, LARGEST_RATIO))
+    return 0.0 if 0 < axis.levels < FEWEST_LEVELS else math.log(axis.ratio_to_warp())
 
 
 class WarpedCube(Cube):

@@ -35,7 +35,7 @@ def plan_runs(table: Standings, sign: float, m: int, runs: int) -> IntArray:
     plan[np.flatnonzero(untried(table))[:runs]] = 1
     live = np.flatnonzero(table.counts)
     made = (table.counts + table.failures)[live]
-    counts, costs, variances = made.copy(), sign * table.means[live], np.full(len(live), np.nan)
+    counts, costs, variances = made.copy(), sign * table.means[live], table.variances[live]
     rng = np.random.default_rng(0)  # it only breaks ties, and one table gets one plan
     for _ in range(runs - plan.sum()):
         counts[ocba_sb(counts, costs, variances, m, rng) if m < len(live) else counts.argmin()] += 1

@@ -128,11 +128,7 @@ def _inputs(cube: Cube) -> Inputs:
             f"surrogate takes at most {MOST_CHOICE_VALUES:,} Choice values in all, got "
             f"{choices.sum():,}; use one of the methods auto, es, taguchi-eda, partition"
         )
-    ratios = [
-        min(axis.high / axis.low, 1e6) if 0 < 10 * axis.low <= axis.high and not axis.log else 1
-        for axis in cube.free_axes
-    ]
-    return Inputs(choices, np.array(ratios, float))
+    return Inputs(choices, np.array([axis.ratio_to_warp() for axis in cube.free_axes]))
 
 
 def _numbers(tag: Any, key: str, count: int) -> FloatArray | None:
