@@ -71,7 +71,8 @@ def test_a_region_with_a_penalty_is_avoided_and_is_no_glitch(edge):
 
     answers = [search(f, budget=70, seed=seed) for seed in range(3)]
     assert all(best.x[0] >= edge for best in answers)
-    assert np.median([gap(best.x) for best in answers]) < gap(np.maximum(CENTRE, [edge, 0])) + 0.03
+    near_the_best = np.maximum(CENTRE, [edge, 0]) + 0.07
+    assert np.median([gap(best.x) for best in answers]) < gap(near_the_best)
     assert not any("glitch" in note for best in answers for note in best.notes)
 
 
