@@ -70,10 +70,8 @@ class Materns:
             covariances, fall = self._terms(name, left, right)
             fall = fall * own_weights
             fall *= self._values.get(f"{name}_rate", 1.0) ** 2 / 3
-            sums[name], sums[f"{name}_rate"] = (
-                np.vdot(own_weights, covariances),
-                -np.vdot(fall, squares),
-            )
+            sums[name] = np.vdot(own_weights, covariances)
+            sums[f"{name}_rate"] = -np.vdot(fall, squares)
             falls += fall
         return sums, (falls @ right - falls.sum(axis=1)[:, None] * left) * self._rates**2
 
@@ -88,9 +86,8 @@ class Materns:
         self, name: str, left: FloatArray, right: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """K = (1 + r + r² / 3) exp(−r), times the variance (R&W, eq. 4.17), and −3 K′(r) / r."""
-        r = np.minimum(
-            self._distances(left, right) * self._values.get(f"{name}_rate", 1.0), 60
-        )  # tiny floats are slow
+        r = self._distances(left, right) * self._values.get(f"{name}_rate", 1.0)
+        np.minimum(r, 60, out=r)  # tiny floats are slow
         decay = np.exp(math.log(self._values[name]) - r)
         rising = r * decay
         decay += rising

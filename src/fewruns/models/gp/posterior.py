@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fewruns.base.arrays import FloatArray
+from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.models.gp.fit import Data, Process, covariances_of_runs
 from fewruns.models.gp.inputs import HALF_WIDTH
 from fewruns.models.gp.kernel import Kernel
@@ -79,30 +79,35 @@ class Posterior:
         variances = covariances.diagonal()
         doubts = np.sqrt(np.maximum(variances + variances[0] - 2 * covariances[0], 0))
         noise = self._runs.variances_at(means)
-        kinds = [(covariances, variances + noise)]  # covariances with the runs, and their variances
+        kinds = [(covariances, variances + noise)]
         if self._seeds is not None:
-            within_seed = self._kernel.materns.within_seed
-            luck = within_seed(rows, rows[:1])[:, 0]
-            alone = variances + noise + luck[0]
-            known = self._whitened((self._seeds == self._seeds[-1]) * within_seed(rows, self._rows))
-            kinds = [
-                (covariances, alone),
-                (
-                    covariances - explained.T @ known,
-                    alone - (known * (known + 2 * explained)).sum(axis=0),
-                ),
-                (
-                    covariances - covariances[:, :1],
-                    doubts**2 + 2 * (luck[0] - luck) + noise + noise[0],
-                ),
-            ]
+            kinds = self._kinds_of_seeded_run(self._seeds, rows, covariances, explained, noise)
         shifts = [np.abs(each - each[0]) / np.sqrt(np.maximum(own, noise)) for each, own in kinds]
         variances = np.maximum(variances, 1e-300)
-        overlaps = (
-            np.minimum(covariances**2 / (variances + noise), variances[:, None])
-            / variances[:, None]
-        )
+        overlaps = np.minimum(covariances**2 / (variances + noise), variances[:, None])
+        overlaps /= variances[:, None]
         return Outlook(means, doubts, np.array(shifts), overlaps)
+
+    def _kinds_of_seeded_run(
+        self,
+        seeds: IntArray,
+        rows: FloatArray,
+        covariances: FloatArray,
+        explained: FloatArray,
+        noise: FloatArray,
+    ) -> list[tuple[FloatArray, FloatArray]]:
+        """For each kind in `Outlook`: the runs' covariances with the means, and their variances."""
+        within_seed = self._kernel.materns.within_seed
+        luck = within_seed(rows, rows[:1])[:, 0]
+        alone = covariances.diagonal() + noise + luck[0]
+        known = self._whitened((seeds == seeds[-1]) * within_seed(rows, self._rows))
+        on_latest = alone - (known * (known + 2 * explained)).sum(axis=0)
+        paired = alone + alone[0] - 2 * (covariances[0] + luck)
+        return [
+            (covariances, alone),
+            (covariances - explained.T @ known, on_latest),
+            (covariances - covariances[:, :1], paired),
+        ]
 
     def _whitened(self, across: FloatArray) -> FloatArray:
         from scipy.linalg import solve_triangular

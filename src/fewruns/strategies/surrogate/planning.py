@@ -37,13 +37,8 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
     gains = knowledge_gradient(outlook) + log_chance_of_success(points, nearby)
     for point in refused:  # or it could be offered for ever
         gains[:, np.abs(points - point).max(axis=1) < 1e-9] = -np.inf
-    # The seed is chosen with the point (Pearce, Poloczek and Branke, 2019).
-    # A new seed's first run compares nothing, so it is judged together with a second.
-    alone, *seeded = gains
-    stay, pair = seeded or (alone, alone)
-    fresh = np.maximum(alone, pair - math.log(2)) if seeded else alone
-    new_seed = bool(fresh.max() >= stay.max())
-    chosen = best_few(fresh if new_seed else stay, outlook.overlaps, PLANNED_RUNS)
+    new_seed, gains = _choose_seed(gains)
+    chosen = best_few(gains, outlook.overlaps, PLANNED_RUNS)
     planned, neighbours = points[chosen], points[:0]
     if untested is not None and not refused and rng.random() < TESTING_SHARE:
         # The answer must be known to work, so go as far toward that point as is likely to.
@@ -55,3 +50,16 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
         neighbours = cube.neighbours(best)
         neighbours = neighbours[np.argsort(model.predict(neighbours))[:NEIGHBOURS]]
     return Plan(planned, neighbours, new_seed, body.evidence_of_signal())
+
+
+def _choose_seed(log_gains: FloatArray) -> tuple[bool, FloatArray]:
+    """Whether a new seed promises more than the latest, and the gains on the better one.
+
+    The seed is chosen with the point (Pearce, Poloczek and Branke, 2019). A new seed's first run
+    compares nothing, so it is also judged as half of a pair.
+    """
+    if len(log_gains) == 1:
+        return True, log_gains[0]
+    alone, on_latest, pair = log_gains
+    fresh = np.maximum(alone, pair - math.log(2))
+    return (True, fresh) if fresh.max() >= on_latest.max() else (False, on_latest)
