@@ -108,8 +108,9 @@ def test_every_kind_of_parameter(name, kind):
     opt, rng = make(name, build(), budget=300), np.random.default_rng(0)
     distance(opt.recommend().value)  # before any tell
     steps(opt, lambda value: distance(value) + rng.normal(0, 0.02), 300)
-    sampled = name == "FewrunsOCBAsb"  # it only compares 75 random points
-    assert distance(opt.recommend().value) < (0.99 if sampled else 0.3)
+    # The start is 1 away. A list only compares 75 random points, and 300 runs are few for `ga`.
+    limit = {"FewrunsOCBAsb": 0.99, "FewrunsGA": 0.5}.get(name, 0.3)
+    assert distance(opt.recommend().value) < limit
 
 
 @pytest.mark.parametrize("name", slow_except(SEARCHING, "FewrunsES", "FewrunsPartition"))

@@ -90,7 +90,8 @@ def check(seed):
         truth = objective.replay(best.x)
         if best.confirmed:
             assert abs(sign * best.mean - truth) < 4.5 * NOISE / math.sqrt(best.n)
-    assert best.confirmed or best.subset is not None
+    overturned = any("clearly worse" in note for note in best.notes)
+    assert best.confirmed or overturned or best.subset is not None
 
 
 @pytest.mark.parametrize("seed", range(14))

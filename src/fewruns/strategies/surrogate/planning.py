@@ -16,7 +16,7 @@ from fewruns.strategies.surrogate.window import window
 
 PLANNED_RUNS = 12
 NEIGHBOURS = 6
-TESTING_SHARE = 0.5  # of the plans, while the model's lowest point may fail
+TESTING_SHARE = 0.5  # of the plans, while the model's lowest point may fail or be refused
 
 
 class Plan(NamedTuple):
@@ -35,6 +35,10 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
     points = candidates(cube, model, best, good, rng)
     outlook = model.outlook(points)
     gains = knowledge_gradient(outlook) + log_chance_of_success(points, nearby)
+    if refused and rng.random() < TESTING_SHARE:
+        # The caller may be keeping to a limit of its own, so look for the best that it takes.
+        taken = _nearest(points, seen.points) < _nearest(points, np.array(refused))
+        gains = np.where(taken & (gains > -1e6), -outlook.means, gains - 1e6)
     for point in refused:  # or it could be offered for ever
         gains[:, np.abs(points - point).max(axis=1) < 1e-9] = -np.inf
     new_seed, gains = _choose_seed(gains)
@@ -50,6 +54,12 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
         neighbours = cube.neighbours(best)
         neighbours = neighbours[np.argsort(model.predict(neighbours))[:NEIGHBOURS]]
     return Plan(planned, neighbours, new_seed, body.evidence_of_signal())
+
+
+def _nearest(points: FloatArray, others: FloatArray) -> FloatArray:
+    from scipy.spatial.distance import cdist
+
+    return cdist(points, others).min(axis=1)
 
 
 def _choose_seed(log_gains: FloatArray) -> tuple[bool, FloatArray]:
