@@ -25,7 +25,7 @@ KINDS: dict[str, tuple[float, float, Draw]] = {
         lambda rng, mean: rng.normal(mean - 2.5, 0.5) + 50 * (rng.random() < 0.05),
     ),
 }
-COLUMNS = [("es", 200, 1000), ("es", 60, 200), ("auto", 100, 30)]  # method, budget, searches
+COLUMNS = [("es", 200, 1000), ("es", 60, 200), ("auto", 100, 100)]  # method, budget, searches
 HARD_KINDS = list(KINDS)[-2:]  # these get a fifth of the searches
 
 

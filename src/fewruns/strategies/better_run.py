@@ -19,6 +19,7 @@ FEWEST_DOF = 5  # of a fit that is to judge a run
 SURE = 3  # standard errors
 SHORT_SEARCH = 60  # runs, which lie too far apart to vouch for each other
 SLIGHT_NOISE = 0.03  # a standard deviation, over the range of the results
+REACH = 0.01  # of a range: how far past the runs a fit is believed
 CHANCE_OF_A_TIE = 1 / 3  # between two runs of a count
 
 
@@ -83,6 +84,8 @@ class _Runs:
             return math.inf if precise else self._fit(answer.point)[0].value
         if not self._slight:
             return answer.mean
+        if self._lies_beyond_the_runs(answer.point):
+            return math.inf  # a fit can be exact up to a kink that no run has reached
         fit = self._fit(answer.point)[0]
         miss = np.abs(fit.residuals).max() - 4 * self._noise
         return max(answer.mean, fit.value) + 2 * max(fit.error, float(miss))
@@ -105,6 +108,13 @@ class _Runs:
         # The fit's error leaves out the outliers, which may be the noise's long tail.
         tails = math.sqrt(np.mean(fit.residuals**2) / len(near))
         return bool(in_a_dip or fit.value + SURE * (fit.error + tails) < cost)
+
+    def _lies_beyond_the_runs(self, point: FloatArray) -> bool:
+        """Whether the nearest runs all lie on one side of `point`, in some ordered variable."""
+        offsets = self._cube.offsets(self.points, point)
+        nearest = np.argsort(np.linalg.norm(offsets, axis=1))[: 4 * self._cube.dimension + 2]
+        sides = (self.points[nearest] - point)[:, ~self._cube.categorical]
+        return bool(((sides.min(axis=0) > REACH) | (sides.max(axis=0) < -REACH)).any())
 
     def _fit(self, centre: FloatArray) -> tuple[LocalFit, FloatArray]:
         """A fit to the points around `centre`, and their ceilings, nearest first."""
