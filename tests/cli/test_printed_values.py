@@ -154,9 +154,11 @@ def test_look_alikes_are_plain_numbers(output):
             for date in (
                 *("Wed Dec 23 18:00:22 2026", "Mon Jan  5 08:00:22 CET 2026", "23 Dec 2026"),
                 *("December 23, 2026", "23. März 2026", "Wed, 23 Dec 2026 18:00:22 +0100"),
-                *("Wed Dec 23 2026 18:00:22 GMT+0000 (UTC)", f"at {time.time():.0f}"),
+                "Wed Dec 23 2026 18:00:22 GMT+0000 (UTC)",
             )
         ),
+        # A fixed id, since each test process must collect the same names.
+        pytest.param(f"Finished at {time.time():.0f}", "belongs to a date", id="unix time"),
         *((f"took {text}", "part of a duration") for text in ("1h 30m", "2m30s", "3 min 20 s")),
         *(
             (f"cost 12.5{aside}", "before the brackets")
