@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from _fewruns_box.box import Entries, Vector
 from nevergrad.parametrization import parameter as p
 from nevergrad.parametrization.choice import BaseChoice
 from nevergrad.parametrization.container import Container
 
 import fewruns as fr
-from fewruns_nevergrad.leaves import Entries, Vector, coding_of
+from fewruns_nevergrad.leaves import coding_of
 
 
 class Layout:

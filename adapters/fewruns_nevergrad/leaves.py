@@ -7,28 +7,16 @@ or rounding, which turn the data into its value.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
+from _fewruns_box.box import Entries, Vector
 from nevergrad.parametrization import _datalayers as layers
 from nevergrad.parametrization import parameter as p
 from nevergrad.parametrization.choice import BaseChoice
-from numpy.typing import NDArray
 
-Vector = NDArray[np.float64]
 LINEAR = (layers.Add, layers.Multiply)
 ROUNDING = 1e-12  # relative. A layer raises on a value that its own rounding takes past a bound.
-
-
-class Entries(NamedTuple):
-    """For each number: its bounds, which may be infinite, its start, its scale and its kind."""
-
-    lower: Vector
-    upper: Vector
-    start: Vector
-    sigma: Vector
-    whole: NDArray[np.bool_]
-    unordered: NDArray[np.bool_]
 
 
 class Reals:

@@ -7,12 +7,12 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from _fewruns_box.box import Vector
+from _fewruns_box.search import Offer, Search
 from nevergrad.optimization import base
 from nevergrad.parametrization import parameter as p
 
 from fewruns_nevergrad.layout import Layout
-from fewruns_nevergrad.leaves import Vector
-from fewruns_nevergrad.search import Offer, Search
 
 CLIPPED_LOSS = 5e20  # what Nevergrad turns NaN and +inf into
 REJECTIONS_TO_MOVE_ON = 5

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 import nevergrad as ng
+from _fewruns_box.search import compares_a_list
 from nevergrad.optimization.base import ConfiguredOptimizer
 
 import fewruns as fr
 from fewruns_nevergrad.optimizer import FewrunsOptimizer
-from fewruns_nevergrad.search import compares_a_list
 
 
 class Fewruns(ConfiguredOptimizer):

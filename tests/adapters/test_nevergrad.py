@@ -284,7 +284,7 @@ def test_a_tiny_slice_of_nevergrads_benchmarks():
 @pytest.mark.slow
 def test_the_benchmark_fails_on_an_error_that_nevergrad_only_notes():
     code = (
-        "from benchmarks.nevergrad_suites import loss; import fewruns_nevergrad.search as s;"
+        "from benchmarks.nevergrad_suites import loss; import _fewruns_box.search as s;"
         "s.Search.tell = None; loss(0, 0, 'FewrunsES')"
     )
     result = subprocess.run(

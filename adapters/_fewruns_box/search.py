@@ -8,12 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fewruns as fr
-from fewruns_nevergrad.leaves import Entries, Vector
-from fewruns_nevergrad.noise import hides_every_slope
+from _fewruns_box.box import Box, Entries, Vector
+from _fewruns_box.noise import hides_every_slope
 
 FIRST_REACH = 3.0  # sigmas from the start, where there is no bound
 FREE_REACH = 1e4  # the same, for `es`, which takes a step size and so needs no tight box
-EDGE = 0.15  # of the box: an answer this near an open side makes the box grow
 MANY_VARIABLES = 10  # with no bounds
 GENERATIONS_IN_NOISE = 8
 RUNS_PER_DESIGN = 4
@@ -36,7 +35,7 @@ def compares_a_list(method: str) -> bool:
 
 
 class Search:
-    """Our methods need a box or a list. Where the parametrization gives neither, this makes one
+    """Our methods need a box or a list. Where the entries give neither, this makes one
     around the start. When it must grow, a new optimizer takes over the results so far.
     """
 
@@ -44,20 +43,19 @@ class Search:
         self, method: str, options: dict[str, Any], entries: Entries, budget: int | None, seed: int
     ) -> None:
         self._method, self._entries, self._budget = method, entries, budget
-        self._options = {"confirm": 0, **options}  # Nevergrad has no use for an interval
+        self._options = {"confirm": 0, **options}  # the callers have no use for an interval
         self._rng = np.random.default_rng(seed)
         self._results: list[tuple[Vector, float | None]] = []
         self._forgotten = 0  # the first results, which a new optimizer is not told
         self._designs: list[tuple[float, ...]] | None = None
-        self._unbounded = np.isinf(entries.upper - entries.lower)
-        self._set_box(FIRST_REACH)
+        self._box = Box(entries, FIRST_REACH)
         if compares_a_list(method):
             self._designs = self._sample_designs()
         else:
             self._method = fr.create(method, self._space(), budget=budget, **self._options).method
         self._may_switch = method == "auto" and self._method == "surrogate"
         if self._method == "es":
-            self._set_box(FREE_REACH)
+            self._box = Box(self._entries, FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
         self._begin()
 
@@ -92,7 +90,7 @@ class Search:
             self._optimizer.add(self._x(vector), value)
         if len(self._results) >= self._look_at:
             self._look_at = math.ceil(1.25 * len(self._results))
-            if self._designs is None and self._unbounded.any():
+            if self._designs is None and self._entries.unbounded.any():
                 self._review()
 
     def best(self) -> Vector:
@@ -107,42 +105,21 @@ class Search:
         With many variables nearly all of a box is far from the start, so a guess in it is worse
         than the start. A few large generations of `es` average the noise, and stray little.
         """
-        budget = self._budget or 0
-        worth_it = self._unbounded.sum() >= MANY_VARIABLES and len(self._results) <= budget / 2
+        budget, unbounded = self._budget or 0, self._entries.unbounded.sum()
+        worth_it = unbounded >= MANY_VARIABLES and len(self._results) <= budget / 2
         if self._may_switch and worth_it and self._sees_only_noise():
             self._method, self._may_switch = "es", False
             self._options["lam"] = budget // GENERATIONS_IN_NOISE
             self._forgotten = len(self._results)  # as parents, they would pull it out into the box
-            self._set_box(FREE_REACH)
+            self._box = Box(self._entries, FREE_REACH)
             self._begin()
-        elif self._grow_around(self.best()):
+        elif self._box.grow_around(self.best()):
             self._begin()
 
     def _sees_only_noise(self) -> bool:
         e, values = self._entries, [value for _, value in self._results if value is not None]
         runs = np.reshape(self.successes(), (len(values), len(e.start)))
         return hides_every_slope((runs - e.start) / e.sigma, np.array(values))
-
-    def _set_box(self, reach: float) -> None:
-        e = self._entries
-        distance = np.where(e.whole, np.ceil(reach * e.sigma), reach * e.sigma)
-        distance[~self._unbounded] = np.inf
-        self._lower = np.maximum(e.lower, e.start - distance)
-        self._upper = np.minimum(e.upper, e.start + distance)
-
-    def _grow_around(self, vector: Vector) -> bool:
-        """Double the box at each open side that `vector` lies near or beyond."""
-        e, width = self._entries, self._upper - self._lower
-        below = (vector < self._lower + EDGE * width) & (self._lower > e.lower)
-        above = (vector > self._upper - EDGE * width) & (self._upper < e.upper)
-        below, above = below & (width < 1e12 * e.sigma), above & (width < 1e12 * e.sigma)
-        lower, upper = (
-            np.minimum(self._lower, vector) - width,
-            np.maximum(self._upper, vector) + width,
-        )
-        self._lower = np.where(below, np.maximum(lower, e.lower), self._lower)
-        self._upper = np.where(above, np.minimum(upper, e.upper), self._upper)
-        return bool(below.any() or above.any())
 
     def _make_room_for(self, vector: Vector) -> bool:
         """Grow the list or the box to hold a point from outside, and say if that was needed."""
@@ -151,11 +128,7 @@ class Search:
             if not known:
                 self._designs.append(tuple(vector.tolist()))
             return not known
-        if ((self._lower <= vector) & (vector <= self._upper)).all():
-            return False
-        self._grow_around(vector)
-        self._lower, self._upper = np.minimum(self._lower, vector), np.maximum(self._upper, vector)
-        return True
+        return self._box.grow_to_hold(vector)
 
     def _begin(self) -> None:
         options, budget = dict(self._options), None
@@ -177,7 +150,7 @@ class Search:
     def _start_was_chosen(self) -> bool:
         """Nevergrad's default is the middle of the bounds, and a method should not trust that."""
         e = self._entries
-        if self._unbounded.any():
+        if e.unbounded.any():
             return True
         slack = np.where(e.whole, 0.5, 1e-9 * (e.upper - e.lower))
         return bool(((np.abs(e.start - (e.lower + e.upper) / 2) > slack) & ~e.unordered).any())
@@ -191,9 +164,10 @@ class Search:
             points = e.lower + np.column_stack(np.unravel_index(np.arange(count.prod()), count))
         else:
             shape = (min(max(runs // RUNS_PER_DESIGN, 2), MOST_DESIGNS), len(e.start))
-            spread = self._rng.uniform(self._lower - e.whole / 2, self._upper + e.whole / 2, shape)
+            low, high = self._box.lower - e.whole / 2, self._box.upper + e.whole / 2
+            spread = self._rng.uniform(low, high, shape)
             near = e.start + e.sigma * self._rng.standard_normal(shape)
-            points = np.where(self._unbounded, near, spread)
+            points = np.where(e.unbounded, near, spread)
             points = np.clip(np.where(e.whole, np.rint(points), points), e.lower, e.upper)
             points[0] = e.start
         return list(dict.fromkeys(map(tuple, points.tolist())))
@@ -201,13 +175,7 @@ class Search:
     def _space(self) -> Any:
         if self._designs is not None:
             return fr.Designs(self._designs)
-        e, space = self._entries, {}
-        for i, (low, high) in enumerate(
-            zip(self._lower.tolist(), self._upper.tolist(), strict=True)
-        ):
-            ordered = fr.Int(int(low), int(high)) if e.whole[i] else fr.Float(low, high)
-            space[str(i)] = fr.Choice(range(int(high) + 1)) if e.unordered[i] else ordered
-        return space
+        return {str(i): variable for i, variable in enumerate(self._box.variables())}
 
     def _x(self, vector: Vector) -> Any:
         if self._designs is not None:

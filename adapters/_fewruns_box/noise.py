@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from fewruns_nevergrad.leaves import Vector
+from _fewruns_box.box import Vector
 
 RUNS_PER_VARIABLE = 4  # with fewer, a real slope often goes unseen
 SIGNIFICANCE = 0.005
