@@ -27,6 +27,8 @@ class SpaceRecord:
             self.description = description
         elif cube is None:
             self.description = {"designs": write_items(space.items)}
+            if space.names is not None:
+                self.description["names"] = list(space.names)
         elif cube.named:
             self.description = {"variables": [_describe(axis) for axis in cube.axes]}
         else:
@@ -42,7 +44,7 @@ class SpaceRecord:
     def from_description(cls, description: Any) -> SpaceRecord:
         match description:
             case {"designs": list(entries)}:
-                return cls(Designs(read_items(entries)), description)
+                return cls(Designs(read_items(entries), description.get("names")), description)
             case {"bounds": list(pairs)}:
                 return cls(pairs, description)
             case {"variables": list(variables)}:
@@ -77,8 +79,10 @@ class SpaceRecord:
         Equal dicts can differ in order, and the search depends on it. A bound that moved by its
         last bit would leave recorded points outside.
         """
-        space = self.space if self._cube is None else recorded.space
-        if self._choices:
+        space = recorded.space
+        if self._cube is None:
+            space = Designs(self.space.items, self.space.names or space.names)
+        elif self._choices:
             space = space | {name: self.space[name] for name in self._choices}
         return SpaceRecord(space, recorded.description)
 
@@ -90,6 +94,10 @@ class SpaceRecord:
         elif kind != "variables":
             noun = "design" if kind == "designs" else "variable"
             yield from _unequal_entries(noun, recorded.description[kind], ours)
+            # Names may be all that shows objects of one class to have changed places.
+            names = [record.description.get("names", []) for record in (recorded, self)]
+            if all(names):
+                yield from _unequal_entries("name", *names)
         else:
             theirs = {variable["name"]: variable for variable in recorded._variables()}
             yield from (f'"{name}" is missing' for name in theirs if name not in self.space)

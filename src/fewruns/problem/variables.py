@@ -3,6 +3,7 @@ so that the error can name the variable."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from typing import Any
@@ -58,16 +59,21 @@ class Choice:
 class Designs:
     """A whole space made of a finite list of alternatives, which can be any objects.
 
-    A data frame stands for its rows, each as a dict.
+    A data frame stands for its rows, each as a dict. `names` holds a different name for each
+    design, which is printed in its place.
     """
 
     items: tuple[Any, ...]
+    names: tuple[str, ...] | None = None
 
-    def __init__(self, items: Iterable[Any]) -> None:
+    def __init__(self, items: Iterable[Any], names: Iterable[Any] | None = None) -> None:
         object.__setattr__(self, "items", _ordered("Designs", items))
+        if names is not None:
+            object.__setattr__(self, "names", _read_names(names, len(self.items)))
 
     def __repr__(self) -> str:
-        return f"Designs({brief(list(self.items))})"
+        names = "" if self.names is None else f", names={brief(list(self.names))}"
+        return f"Designs({brief(list(self.items))}{names})"
 
 
 Variable = Float | Int | Choice
@@ -78,6 +84,17 @@ def _describe(variable: Float | Int, default_step: int | None) -> str:
     log = f", log={variable.log!r}" if variable.log else ""
     step = f", step={variable.step!r}" if variable.step != default_step else ""
     return f"{type(variable).__name__}({variable.low!r}, {variable.high!r}{log}{step})"
+
+
+def _read_names(names: Iterable[Any], designs: int) -> tuple[str, ...]:
+    texts = tuple(map(str, _ordered("names", names)))
+    if len(texts) != designs:
+        raise SpaceError(
+            f"names needs one name for each of the {designs} designs, got {len(texts)}"
+        )
+    if repeated := [name for name, uses in Counter(texts).items() if uses > 1]:
+        raise SpaceError(f"the designs' names must differ, got {brief(repeated[0])} more than once")
+    return texts
 
 
 def _ordered(owner: str, items: Iterable[Any]) -> tuple[Any, ...]:

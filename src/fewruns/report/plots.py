@@ -16,10 +16,10 @@ from fewruns.base.errors import OptionError
 from fewruns.base.lookup import Lookup
 from fewruns.problem.cube import Cube
 from fewruns.problem.goal import LARGEST_COST
-from fewruns.report.standings import standings
 from fewruns.strategies.partition.grid import Grid
 from fewruns.strategies.partition.search import Partition
 from fewruns.study.recommendation import Recommendation, show
+from fewruns.study.standings import standings
 
 try:
     import matplotlib.pyplot as plt

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fewruns.report.pairs import Pairs
-from fewruns.report.standings import standings
+from fewruns.study.pairs import Pairs
+from fewruns.study.standings import standings
 
 A = [31.2, 48.9, 20.4, 44.0, 37.7, 26.3]
 PAIRED = ["--paired", "rep", "--json"]

@@ -17,10 +17,10 @@ from fewruns.cli.table.plan import dropped, plan_runs, untried, write_plan
 from fewruns.cli.table.ranking import ranking_text, verdict_text
 from fewruns.cli.table.replications import Replications, read_replications
 from fewruns.cli.terminal import Reply, note
-from fewruns.report.pairs import Gaps, Pairs
-from fewruns.report.standings import Standings, standings
 from fewruns.stats.correct_selection import probability_of_correct_selection
+from fewruns.study.pairs import Gaps, Pairs
 from fewruns.study.recommendation import Recommendation
+from fewruns.study.standings import Standings, standings
 
 
 def execute(arguments: Namespace) -> Reply:

@@ -16,7 +16,7 @@ from fewruns.cli.errors import CommandError
 from fewruns.cli.history_csv import write_csv
 from fewruns.cli.table.labels import Labels
 from fewruns.cli.table.replications import Replications
-from fewruns.report.standings import Standings
+from fewruns.study.standings import Standings
 
 FAILURES_TO_DROP = 3
 

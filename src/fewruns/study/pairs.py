@@ -8,8 +8,8 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.problem.goal import LARGEST_COST
-from fewruns.report.standings import Standings
 from fewruns.stats.groups import fit_paired, group
+from fewruns.study.standings import Standings
 
 
 class Gaps(NamedTuple):
