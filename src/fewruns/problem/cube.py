@@ -12,6 +12,7 @@ from fewruns.base.checks import brief
 from fewruns.base.errors import SpaceError
 from fewruns.problem.axis import Axis
 from fewruns.problem.rows import as_dict, as_entries
+from fewruns.problem.term_tables import AxisTerms
 from fewruns.problem.variables import Float
 
 
@@ -24,6 +25,7 @@ class Cube:
 
     def __init__(self, axes: list[Axis], named: bool) -> None:
         self.axes, self.named = axes, named
+        self.terms = AxisTerms(axes, named)
         self._names = [axis.name for axis in axes]
         self._rendered = [(i, axis) for i, axis in enumerate(axes) if axis.step]
         self._lowest = np.array([axis.low for axis in axes])
@@ -58,6 +60,26 @@ class Cube:
     def snap(self, points: FloatArray) -> FloatArray:
         """The allowed point that is nearest to a point, or to each row."""
         return self._scale(self._allowed(self._unscale(points)))
+
+    def coordinates(self, points: FloatArray, rounded: bool = True) -> FloatArray:
+        """The coordinates of a point or of each row, whether or not constraints allow them."""
+        numbers = self._unscale(points)
+        coordinates = np.empty((*points.shape[:-1], len(self.axes)))
+        coordinates[...] = self._lowest
+        coordinates[..., self.free] = self._allowed(numbers) if rounded else numbers
+        return coordinates
+
+    def sample(self, rng: np.random.Generator, n: int) -> FloatArray:
+        """`n` allowed points, spread over all that are allowed."""
+        return self.snap(rng.random((n, self.dimension)))
+
+    def excesses(self, points: FloatArray) -> FloatArray:
+        """A column of order 1 for each inequality on the variables: at most 0 where it holds."""
+        return np.zeros((*points.shape[:-1], 0))
+
+    def imbalances(self, points: FloatArray) -> FloatArray:
+        """A column of order 1 for each equality on the variables: 0 where it holds."""
+        return np.zeros((*points.shape[:-1], 0))
 
     def neighbours(self, point: FloatArray) -> FloatArray:
         """The points that differ by a step of one variable, or in the value of one choice."""

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Collection, Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,7 @@ from fewruns.problem.axis import EXACT_DIGITS
 from fewruns.problem.cube import Cube
 from fewruns.problem.rows import as_dict
 from fewruns.problem.run import tagged
+from fewruns.problem.term_tables import DesignTerms, lent_by
 from fewruns.problem.variables import Designs
 
 MOST_COMBINATIONS = 100_000
@@ -43,6 +46,20 @@ class Finite(ABC):
     def digits(self) -> tuple[int, ...]:
         """A design is printed exactly."""
         return (EXACT_DIGITS,)
+
+    @cached_property
+    def terms(self) -> DesignTerms:
+        return DesignTerms(self._term_names(), self._term_entries)
+
+    def _term_names(self) -> Collection[str]:
+        names = (name for design in self._designs() for name in lent_by(design))
+        return dict.fromkeys(name for name in names if isinstance(name, str))
+
+    def _term_entries(self, name: str) -> list[Any]:
+        return [lent_by(design).get(name) for design in self._designs()]
+
+    def _designs(self) -> Iterator[Any]:
+        return map(self.render, np.arange(self.size, dtype=float)[:, None])
 
     @abstractmethod
     def render(self, coordinates: FloatArray) -> Any: ...
@@ -86,6 +103,15 @@ class Enumerated(Finite):
     def __init__(self, cube: Cube) -> None:
         self._cube = cube
         self.size = combinations(cube)
+
+    def _term_names(self) -> Collection[str]:
+        return self._cube.terms.index
+
+    def _term_entries(self, name: str) -> list[Any]:
+        axes, index = self._cube.axes, self._cube.terms.index[name]
+        axis, stride = axes[index], math.prod(later.levels for later in axes[index + 1 :])
+        values = [axis.render(axis.level(position)) for position in range(axis.levels)]
+        return [values[design // stride % axis.levels] for design in range(self.size)]
 
     def render(self, coordinates: FloatArray) -> Any:
         rest, numbers = int(coordinates[0]), []
