@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         SpaceError,
         TrialError,
     )
+    from fewruns.problem.outcome import Estimate
     from fewruns.problem.variables import Choice, Designs, Float, Int
     from fewruns.run.checkup import check
     from fewruns.run.loop import maximize, minimize
@@ -40,6 +41,7 @@ __all__ = [
     "BudgetExhausted",
     "Choice",
     "Designs",
+    "Estimate",
     "EvolutionStrategy",
     "FewrunsError",
     "Float",
@@ -70,6 +72,7 @@ __all__ = [
 _HOMES = (
     "base.errors",
     "problem.variables",
+    "problem.outcome",
     "api.optimizer",
     "api.classes",
     "api.create",

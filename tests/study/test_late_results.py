@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from fewruns.problem.observations import Table
+from fewruns.problem.observations import Observations, Table
 from fewruns.problem.run import Run
 from fewruns.strategies.answer import Answer
 from fewruns.study.confirmation import FALSE_OVERTURN_RATE, Confirmation
@@ -14,7 +14,7 @@ COSTS = np.array([9.0, 12, 10, 14, 8, 11, 13])
 
 
 def confirmed():
-    confirmation = Confirmation(HERE, told_before=0)
+    confirmation = Confirmation(HERE, Observations(1))
     confirmation.told = [Run(i, HERE, 0, i, None, cost) for i, cost in enumerate(COSTS)]
     return confirmation
 

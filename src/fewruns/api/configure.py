@@ -13,17 +13,18 @@ import numpy as np
 from fewruns.allocation.rules import RULE_NAMES
 from fewruns.api.table import METHODS
 from fewruns.base import checks
-from fewruns.base.errors import BudgetError, SpaceError
+from fewruns.base.errors import BudgetError, OptionError, SpaceError
 from fewruns.problem.cube import Cube, read_cube
 from fewruns.problem.finite import MOST_COMBINATIONS, Enumerated, Finite, Listed, combinations
 from fewruns.problem.goal import Goal
 from fewruns.problem.variables import MOST_ITEMS, Designs
+from fewruns.problem.wishes import WISHES, read_goal
 from fewruns.strategies.base import LIST, VARIABLES, Strategy
 from fewruns.strategies.selection.subset import Subset
 from fewruns.study.seeds import read_max_seed
 from fewruns.study.setup import Setup
 
-COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal", "max_seed")
+COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal", "max_seed", *WISHES)
 
 
 def configure(
@@ -43,7 +44,9 @@ def configure(
         method = checks.one_of("rule", options.get("rule", Subset.Options.rule), RULE_NAMES)
     else:
         method = next(name for name, kind in METHODS.items() if kind is strategy)
-    searched = _space_for(method, space)
+    wishes = {name: options.pop(name) for name in WISHES if name in options}
+    searched, goal = read_goal(_space_for(method, space), direction, **wishes)
+    _check_handles(method, goal, VARIABLES if isinstance(searched, Cube) else LIST)
     x0 = None if hasattr(strategy.Options, "x0") else options.pop("x0", None)
     for name in options:
         checks.one_of(
@@ -57,7 +60,7 @@ def configure(
         space=searched,
         budget=budget,
         seed=secrets.randbits(63) if seed is None else checks.whole("seed", seed, 0),
-        goal=Goal(direction),
+        goal=goal,
         crn=checks.flag("crn", crn),
         confirm=None if confirm is None else checks.whole("confirm", confirm, 0),
         max_seed=read_max_seed(max_seed, budget),
@@ -102,6 +105,11 @@ def _space_for(method: str, space: Any) -> Cube | Finite:
     )
 
 
-def _use_one_for(need: str) -> str:
-    able = (name for name, strategy in METHODS.items() if need in strategy.handles)
+def _check_handles(method: str, goal: Goal, kind: str) -> None:
+    if unmet := sorted(goal.needs - METHODS[method].handles):
+        raise OptionError(f"{method} cannot handle {unmet[0]}; {_use_one_for(kind, *goal.needs)}")
+
+
+def _use_one_for(*needs: str) -> str:
+    able = (name for name, strategy in METHODS.items() if strategy.handles.issuperset(needs))
     return f"use one of the methods {', '.join(['auto', *able])}"

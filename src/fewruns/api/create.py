@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from fewruns.api.auto import pick
@@ -16,6 +17,7 @@ from fewruns.base.errors import OptionError
 from fewruns.journal.file import JournalFile
 from fewruns.journal.header import Header
 from fewruns.journal.space import SpaceRecord
+from fewruns.problem.goal import USUAL_CONFIDENCE, USUAL_FRONT_SIZE
 from fewruns.strategies.base import Strategy
 from fewruns.strategies.selection.shortlist import RandomShortlist
 from fewruns.strategies.selection.subset import Subset
@@ -37,6 +39,10 @@ def create(
     confirm: int | None = None,
     journal: str | os.PathLike[str] | None = None,
     max_seed: int | None = None,
+    objective: str | Sequence[str] | Mapping[str, str] | None = None,
+    constraints: Sequence[str | Callable[[Any], bool]] | None = None,
+    confidence: float = USUAL_CONFIDENCE,
+    front_size: int = USUAL_FRONT_SIZE,
     **options: Any,
 ) -> Optimizer:
     """An optimizer for an `ask`/`tell` loop.
@@ -51,10 +57,18 @@ def create(
         crn: Give the trials that are compared the same seed (common random numbers).
         confirm: How many of the last runs repeat the recommendation on fresh seeds. By default
             min(10, budget // 20) for a search with a budget of 60 or more, and otherwise 0.
+            Constraints on outputs double that.
         journal: A file that records every event. If it holds this search already, the search
             resumes, and its pending trials are offered again first. A larger budget extends it.
         max_seed: The largest seed that the simulator takes. Seeds then run from 1 to this, and
             otherwise from 0 to 2**31 - 1. A search that resumes can be given another.
+        objective: What to optimize when a run gives outputs by name: a formula such as "cost" or
+            "40 * doctors + wait", in which an output stands for its mean. Up to four can be
+            traded off, as a list or as a dict of formulas to "minimize" or "maximize".
+        constraints: Texts such as "wait <= 10" or "doctors + nurses <= 30", or functions of `x`
+            that return True where it is allowed. No trial breaks one that uses variables alone.
+        confidence: How sure the recommendation must be that all constraints on outputs hold.
+        front_size: The most members of `Recommendation.front`, with several objectives.
         options: The method's own, as listed by its class.
 
     >>> import fewruns as fr
@@ -67,7 +81,10 @@ def create(
     """
     checks.one_of("method", method, methods())
     common = dict(budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm)
-    arguments, given_to_auto = common | snapshot(options) | {"max_seed": max_seed}, None
+    wishes = dict(
+        objective=objective, constraints=constraints, confidence=confidence, front_size=front_size
+    )
+    arguments, given_to_auto = common | snapshot(options | wishes) | {"max_seed": max_seed}, None
     if method == "auto":
         file = None if journal is None else JournalFile(journal)
         # A search that "auto" began keeps its method, whatever "auto" would pick now.

@@ -62,7 +62,7 @@ def resume(
     budget = None if budget is None else checks.whole("budget", budget, 1, BudgetError)
     if difference := next(header.differences(strategy, space, arguments), None):
         raise _mismatch(file, difference)
-    keeper = replay(strategy, file, header, space.ordered_like(header.space))
+    keeper = replay(strategy, file, header, space.ordered_like(header.space), arguments)
     _limit_seeds(keeper, arguments["max_seed"], budget)
     keeper.resume()
     study, total = keeper.study, keeper.study.budget.total
@@ -82,11 +82,21 @@ def resume(
 
 
 def replay(
-    strategy: type[Strategy], file: JournalFile, header: Header, space: SpaceRecord
+    strategy: type[Strategy],
+    file: JournalFile,
+    header: Header,
+    space: SpaceRecord,
+    given: dict[str, Any] | None = None,
 ) -> Keeper:
-    """Build the search as it was first built, and take it through the recorded events."""
+    """Build the search as it was first built, and take it through the recorded events.
+
+    A journal cannot hold a function, so the constraints are those `given`, if any.
+    """
     try:
-        study = Study(configure(strategy, space.space, **header.arguments(strategy, space)))
+        arguments = header.arguments(strategy, space)
+        if given is not None:
+            arguments["constraints"] = given.get("constraints")
+        study = Study(configure(strategy, space.space, **arguments))
     except (FewrunsError, KeyError, TypeError, ValueError) as error:
         raise file.error(f"its search cannot be built: {error}", 1) from error
     return Keeper(study, Journal(file, space, study.space))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 import os
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any, ClassVar
 
@@ -13,7 +14,8 @@ from fewruns.api.keeper import Keeper
 from fewruns.api.opening import keep
 from fewruns.base import checks
 from fewruns.base.errors import BudgetError, TrialError
-from fewruns.problem.goal import Outcome, read_outcome
+from fewruns.problem.goal import USUAL_CONFIDENCE, USUAL_FRONT_SIZE
+from fewruns.problem.outcome import read_outcome
 from fewruns.strategies.base import Strategy
 from fewruns.study.events import Added, Asked, Cancelled, Extended, Told
 from fewruns.study.recommendation import Recommendation
@@ -57,12 +59,22 @@ class Optimizer:
         confirm: int | None = None,
         journal: str | os.PathLike[str] | None = None,
         max_seed: int | None = None,
+        objective: str | Sequence[str] | Mapping[str, str] | None = None,
+        constraints: Sequence[str | Callable[[Any], bool]] | None = None,
+        confidence: float = USUAL_CONFIDENCE,
+        front_size: int = USUAL_FRONT_SIZE,
         **options: Any,
     ) -> None:
         if not hasattr(self, "_strategy"):
             raise TypeError("Optimizer is a base class; make one with fewruns.create")
         common = dict(budget=budget, seed=seed, direction=direction, crn=crn, confirm=confirm)
-        arguments = common | snapshot(options) | {"max_seed": max_seed}
+        wishes = dict(
+            objective=objective,
+            constraints=constraints,
+            confidence=confidence,
+            front_size=front_size,
+        )
+        arguments = common | snapshot(options | wishes) | {"max_seed": max_seed}
         self._keeper = keep(self._strategy, type(self).__name__, space, arguments, journal)
 
     @property
@@ -112,20 +124,13 @@ class Optimizer:
         """Every run in the order asked, as a dict with `id`, `x`, `seed`, `value` and `state`.
 
         The state is "pending", "complete" or "failed". Results from `add` have no id or seed.
+        With an `objective`, a row also has `outputs`, and `value` is the first objective on that
+        run. A run that told its own error has `stderr`.
         """
         with self._keeper.lock:
             study = self._keeper.study
-            render = study.space.render
-            return [
-                dict(
-                    id=e.id,
-                    x=render(e.coordinates),
-                    seed=e.seed,
-                    value=e.outcome.value,
-                    state=e.state,
-                )
-                for e in study.ledger.entries.values()
-            ]
+            render, named = study.space.render, bool(study.setup.goal.objectives)
+            return [e.row(render(e.coordinates), named) for e in study.ledger.entries.values()]
 
     def ask(self, id: int | None = None) -> Trial:
         """The next run to make, charged to the budget. It never waits for pending trials.
@@ -147,8 +152,11 @@ class Optimizer:
             keeper.commit(run)
             return Trial(run.id, study.space.render(run.coordinates), run.seed, run.tag.copy())
 
-    def tell(self, trial: Trial | int, value: float | Outcome | None, *, x: Any = None) -> None:
+    def tell(self, trial: Trial | int, value: Any, *, x: Any = None) -> None:
         """Record the result of a pending trial. None, NaN and ±inf mean that the run failed.
+
+        `value` is a number, an `Estimate`, or those by name: a mapping, a named tuple, a dataclass,
+        a pandas Series or a DataFrame of one row.
 
         `x` is the point that was really run, if it differs. An error changes nothing.
         With a journal, the result is on the disk when this returns.
@@ -156,11 +164,9 @@ class Optimizer:
         with self._keeper.turn():
             study = self._keeper.study
             told = Told(study.ledger.pending_id(trial), read_outcome(value))
-            if x is None:
-                self._keeper.commit(told)
-            else:
-                moved = study.space.read(x, study.ledger.pending[told.id].tag)
-                self._keeper.commit(study.checked(told._replace(moved=moved)))
+            if x is not None:
+                told = told._replace(moved=study.space.read(x, study.ledger.pending[told.id].tag))
+            self._keeper.commit(study.checked(told))
 
     def cancel(self, trial: Trial | int) -> None:
         """Withdraw a pending trial, and refund its run."""
@@ -181,10 +187,11 @@ class Optimizer:
             asked = Asked(trial.id, coordinates, trial.seed, copy.deepcopy(trial.tag))
             self._keeper.commit(study.checked(asked))
 
-    def add(self, x: Any, value: float | None) -> None:
+    def add(self, x: Any, value: Any) -> None:
         """Record a result that was not asked for, such as a warm start. It is not charged."""
         with self._keeper.turn():
-            self._keeper.commit(Added(self._keeper.study.space.read(x), read_outcome(value)))
+            study = self._keeper.study
+            self._keeper.commit(study.checked(Added(study.space.read(x), read_outcome(value))))
 
     def extend(self, runs: int) -> None:
         """Raise the budget, so that the search goes on. Its answer is confirmed anew."""

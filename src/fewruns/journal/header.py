@@ -10,8 +10,10 @@ from typing import Any
 from fewruns.base.checks import brief
 from fewruns.base.errors import OptionError
 from fewruns.journal.file import FORMAT, JournalFile
+from fewruns.journal.goal import goal_differences, read_goal_arguments, write_goal
 from fewruns.journal.lines import from_line, to_line
 from fewruns.journal.space import SpaceRecord
+from fewruns.problem.wishes import WISHES
 from fewruns.strategies.base import Strategy
 from fewruns.study.study import Study
 
@@ -33,6 +35,7 @@ class Header:
     options: dict[str, Any]
     defaults: dict[str, Any]
     max_seed: int | None
+    goal: dict[str, Any]  # the arguments that state it, less those left at their defaults
 
     @classmethod
     def describe(
@@ -49,7 +52,7 @@ class Header:
         passed = _changed_options(arguments, usual, space)
         chosen = {k: v for k, v in passed.items() if given_to_auto is None or k in given_to_auto}
         defaults = usual | _written(study.strategy.settled_options(), space) | passed
-        common = (setup.budget, setup.seed, setup.goal.direction, setup.crn, setup.confirm)
+        common = (setup.budget, setup.seed, arguments["direction"], setup.crn, setup.confirm)
         return cls(
             method=setup.method,
             auto=given_to_auto is not None,
@@ -59,10 +62,12 @@ class Header:
             options=chosen,
             defaults={name: value for name, value in defaults.items() if name not in chosen},
             max_seed=setup.max_seed,
+            goal=write_goal(arguments, setup.space),
         )
 
     def line(self) -> bytes:
-        newer = {} if self.max_seed is None else {"max_seed": self.max_seed}
+        newer: dict[str, Any] = {} if self.max_seed is None else {"max_seed": self.max_seed}
+        newer |= {"goal": self.goal} if self.goal else {}
         return to_line(
             {
                 "format": FORMAT,
@@ -122,6 +127,7 @@ class Header:
             options=record["options"],
             defaults=record["defaults"],
             max_seed=record.get("max_seed"),
+            goal=dict(record.get("goal", {})),
         )
 
     def arguments(self, kind: type[Strategy], space: SpaceRecord) -> dict[str, Any]:
@@ -131,7 +137,8 @@ class Header:
         options |= self.options
         if options.get("x0") is not None:
             options["x0"] = space.read_point(options["x0"])
-        return options | self.common | {"max_seed": self.max_seed}
+        goal = read_goal_arguments(self.goal)
+        return options | goal | self.common | {"max_seed": self.max_seed}
 
     def differences(
         self, kind: type[Strategy], space: SpaceRecord, arguments: dict[str, Any]
@@ -139,6 +146,7 @@ class Header:
         """How a call differs from the one that began the journal, but for budget and max_seed."""
         for difference in space.differences(self.space):
             yield f"a different space: {difference}"
+        yield from goal_differences(self.goal, arguments)
         usual = _usual_options(kind, space)
         chosen = _changed_options(arguments, usual, space)
         wanted = {"direction": "minimize", "crn": False, "confirm": None}
@@ -167,7 +175,7 @@ def _written(arguments: dict[str, Any], space: SpaceRecord) -> dict[str, Any]:
     """A method's own options, as they come back from JSON."""
     options = {}
     for name, value in arguments.items():
-        if name in (*COMMON, "max_seed"):
+        if name in (*COMMON, "max_seed", *WISHES):
             continue
         if name == "x0" and value is not None:
             value = space.write_point(value)

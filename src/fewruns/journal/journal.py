@@ -10,10 +10,10 @@ from fewruns.base.checks import brief
 from fewruns.base.errors import FewrunsError, TrialError
 from fewruns.journal.file import JournalFile
 from fewruns.journal.lines import from_line, to_line
+from fewruns.journal.outcomes import outcome_in, write_outcome
 from fewruns.journal.space import SpaceRecord
 from fewruns.problem.cube import Cube
 from fewruns.problem.finite import Finite
-from fewruns.problem.goal import read_outcome
 from fewruns.study.events import (
     Added,
     Asked,
@@ -41,7 +41,9 @@ class Journal:
             raise TrialError(f"with a journal, a trial's tag must be JSON, got {tag}") from None
 
     def append(self, event: Event, line: bytes) -> None:
-        if isinstance(event, Refunded | SeedsLimited):
+        # Named outputs need an objective, which the header has declared.
+        has_error = isinstance(event, Told | Added) and event.outcome.stderr is not None
+        if has_error or isinstance(event, Refunded | SeedsLimited):
             self.file.raise_version(2)
         self.file.append(line)
 
@@ -63,11 +65,11 @@ class Journal:
                 return {"event": "ask", "id": trial_id, "x": x, "seed": seed, "tag": tag}
             case Told(trial_id, outcome, moved):
                 x = {} if moved is None else {"x": self._written(moved)}
-                return {"event": "tell", "id": trial_id, "value": outcome.value, **x}
+                return {"event": "tell", "id": trial_id, **write_outcome(outcome), **x}
             case Cancelled(trial_id):
                 return {"event": "cancel", "id": trial_id}
             case Added(coordinates, outcome):
-                return {"event": "add", "x": self._written(coordinates), "value": outcome.value}
+                return {"event": "add", "x": self._written(coordinates), **write_outcome(outcome)}
             case Extended(budget):
                 return {"event": "extend", "budget": budget}
             case SeedsLimited(max_seed):
@@ -82,11 +84,11 @@ class Journal:
                 return Asked(entries["id"], coordinates, entries["seed"], entries["tag"])
             case "tell":
                 moved = None if entries.get("x") is None else self._coordinates(entries["x"])
-                return Told(entries["id"], read_outcome(entries["value"]), moved)
+                return Told(entries["id"], outcome_in(entries), moved)
             case "cancel":
                 return Cancelled(entries["id"])
             case "add":
-                return Added(self._coordinates(entries["x"]), read_outcome(entries["value"]))
+                return Added(self._coordinates(entries["x"]), outcome_in(entries))
             case "extend":
                 return Extended(entries["budget"])
             case "limit":

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -15,18 +16,35 @@ AGREEMENT_NEEDED = 12  # two equal repeats, or twelve of a count, which can agre
 
 
 class Table(NamedTuple):
-    """Results in the order told. A failed run costs NaN, and an unseeded one has its own seed."""
+    """Results in the order told. A failed run costs NaN, and an unseeded one has its own seed.
+
+    The last three are as in `Run`, and `errors` is None if no run had one.
+    """
 
     points: FloatArray
     sites: IntArray
     seeds: IntArray
     costs: FloatArray
+    errors: FloatArray | None = None
+    outputs: FloatArray | None = None
+    output_errors: FloatArray | None = None
 
     def take(self, rows: np.ndarray) -> Table:
-        return Table(*(column[rows] for column in self))  # type: ignore[arg-type]
+        return Table._make(None if column is None else column[rows] for column in self)
 
     def joined(self, other: Table) -> Table:
-        return Table(*map(np.concatenate, zip(self, other, strict=True)))  # type: ignore[arg-type]
+        tables = [self, other]
+        if (self.errors is None) != (other.errors is None):
+            tables = [table._replace(errors=table.told_errors()) for table in tables]
+        pairs = zip(*tables, strict=True)
+        return Table._make(None if pair[0] is None else np.concatenate(pair) for pair in pairs)
+
+    def told_errors(self) -> FloatArray:
+        return np.full(len(self.costs), np.nan) if self.errors is None else self.errors
+
+    def results(self) -> FloatArray:
+        """A row for each run, with all that the goal uses of it."""
+        return self.costs[:, None] if self.outputs is None else self.outputs
 
     def costs_at(self, point: FloatArray) -> FloatArray:
         return np.asarray(self.costs[(self.points == point).all(axis=1)])
@@ -44,8 +62,11 @@ class Table(NamedTuple):
 class Observations:
     """Numbers each distinct point as a site, and logs the results in compact columns."""
 
-    def __init__(self, dimension: int) -> None:
-        self._dimension = dimension
+    def __init__(self, dimension: int, width: int | None = None) -> None:
+        """`width` counts the goal's outputs, and is None for a plain goal."""
+        self._dimension, self._width = dimension, width
+        self._errors, self._outputs, self._output_errors = array("d"), array("d"), array("d")
+        self._has_errors = False
         self._site_by_point: dict[bytes, int] = {}
         self._coordinates: list[FloatArray] = []
         self._points, self._costs = array("d"), array("d")
@@ -80,24 +101,51 @@ class Observations:
         return None if site is None else self._coordinates[site]
 
     def append(self, run: Run) -> None:
+        self._log(run)
+        if math.isnan(run.cost):
+            return
+        first, last = self._first_success[run.site], len(self) - 1
+        if first < 0:
+            self._first_success[run.site] = last
+        elif (result := self._result(last)) != self._result(first):
+            self.noisy = True
+        elif run.seed != self._seeds[first]:
+            self._agreement += 1 if any(figure.is_integer() for figure in result) else 6
+
+    def table(self, since: int = 0) -> Table:
+        def rows(column: array[float], width: int) -> FloatArray:
+            return np.array(column[since * width :]).reshape(len(costs), width)
+
+        costs, width = np.array(self._costs[since:]), self._width
+        return Table(
+            rows(self._points, self._dimension),
+            np.array(self._sites[since:], np.intp),
+            np.array(self._seeds[since:], np.intp),
+            costs,
+            np.array(self._errors[since:]) if self._has_errors else None,
+            None if width is None else rows(self._outputs, width),
+            None if width is None else rows(self._output_errors, width),
+        )
+
+    def table_of(self, runs: Iterable[Run]) -> Table:
+        """Other runs, in the same columns."""
+        other = Observations(self._dimension, self._width)
+        for run in runs:
+            Observations._log(other, run)
+        return other.table()
+
+    def _log(self, run: Run) -> None:
         self._seeds.append(-1 - len(self) if run.seed is None else run.seed)
         self._points.frombytes(run.point.tobytes())
         self._sites.append(run.site)
         self._costs.append(run.cost)
-        if math.isnan(run.cost):
-            return
-        first = self._first_success[run.site]
-        if first < 0:
-            self._first_success[run.site] = len(self) - 1
-        elif run.cost != self._costs[first]:
-            self.noisy = True
-        elif run.seed != self._seeds[first]:
-            self._agreement += 1 if run.cost.is_integer() else 6
+        self._errors.append(run.error)
+        self._has_errors |= run.error >= 0
+        if run.outputs is not None and run.errors is not None:
+            self._outputs.extend(run.outputs)
+            self._output_errors.extend(run.errors)
 
-    def table(self, since: int = 0) -> Table:
-        return Table(
-            np.array(self._points[since * self._dimension :]).reshape(-1, self._dimension),
-            np.array(self._sites[since:], np.intp),
-            np.array(self._seeds[since:], np.intp),
-            np.array(self._costs[since:]),
-        )
+    def _result(self, row: int) -> array[float]:
+        if (width := self._width) is None:
+            return self._costs[row : row + 1]
+        return self._outputs[row * width : (row + 1) * width]

@@ -13,6 +13,8 @@ class Run:
     """What a strategy learns about a run. A result that was not asked for has no id, seed or tag.
 
     `site` numbers the distinct points. `cost` is to be minimised, and is NaN for a failed run.
+    `error` is its told standard error, or NaN. Unless the goal is plain, `outputs` and `errors`
+    hold the same for each output that it uses.
     """
 
     id: int | None
@@ -21,6 +23,9 @@ class Run:
     seed: int | None
     tag: Any
     cost: float = float("nan")
+    error: float = float("nan")
+    outputs: FloatArray | None = None
+    errors: FloatArray | None = None
 
 
 def tagged(tag: Any, key: str, below: float = float("inf")) -> int | None:

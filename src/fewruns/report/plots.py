@@ -18,7 +18,8 @@ from fewruns.problem.cube import Cube
 from fewruns.problem.goal import LARGEST_COST
 from fewruns.strategies.partition.grid import Grid
 from fewruns.strategies.partition.search import Partition
-from fewruns.study.recommendation import Recommendation, show
+from fewruns.study.printing import show
+from fewruns.study.recommendation import Recommendation
 from fewruns.study.standings import standings
 
 try:

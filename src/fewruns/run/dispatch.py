@@ -9,8 +9,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from fewruns.api.optimizer import Optimizer
+from fewruns.api.optimizer import Optimizer, study_of
 from fewruns.base.errors import BudgetExhausted, JournalError, TrialError
+from fewruns.problem.outcome import FAILED
 from fewruns.run.breakdown import Breakdown, FailureWatch
 from fewruns.run.progress import Progress
 from fewruns.run.runners.runner import Runner
@@ -83,22 +84,31 @@ class Dispatch:
         try:
             self._optimizer.tell(trial, result.outcome)
         except JournalError as error:
-            error.add_note(f"Trial {trial.id} gave {result.outcome.value!r}, and is still pending.")
+            told = result.outcome.outputs or result.outcome.value
+            error.add_note(f"Trial {trial.id} gave {told!r}, and is still pending.")
             raise
-        except TrialError as error:  # another process on the journal told or cancelled it first
+        except TrialError as error:
+            if self._is_pending(trial):  # the outputs do not suit the goal
+                raise
+            # Another process on the journal told or cancelled it first.
             logger.warning("the result %s is left out: %s", result.outcome.value, error)
             self._watch.forget(trial)
             return
-        self._watch.ended(trial, result.outcome.failed)
-        self._bar.step(result.outcome.value)
+        outcome = study_of(self._optimizer).ledger.entries[trial.id].outcome
+        self._watch.ended(trial, outcome.failed)
+        self._bar.step(outcome.value, outcome.failed)
         if self._callback is not None:  # only True stops it: `file.write` returns a count
-            reply = self._callback(self._optimizer, trial, result.outcome.value)
+            reply = self._callback(self._optimizer, trial, outcome.value)
             self._stopped |= reply is True or reply is np.True_
+
+    def _is_pending(self, trial: Trial) -> bool:
+        run = study_of(self._optimizer).ledger.pending.get(trial.id)
+        return run is not None and run.seed == trial.seed
 
     def _keep_finished(self) -> None:
         """Tell the values that have arrived. Ctrl-C can cause a failure, so those stay pending."""
         with suppress(Exception):
             while ended := self._runner.finished(wait=False):
                 trial, result = ended
-                if not result.outcome.failed:
+                if result.outcome != FAILED:
                     self._optimizer.tell(trial, result.outcome)

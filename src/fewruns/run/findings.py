@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fewruns.study.recommendation import show
+from fewruns.study.printing import show
 
 ROUNDING_ERROR = 1e-12  # threads may add up in any order
 FEWEST_PAIRS = 4

@@ -40,7 +40,8 @@ def minimize(
 
     Args:
         f: The simulator. It is called as `f(x)`, or as `f(x, seed=trial.seed)` if it has a
-            parameter named `seed`. It returns a number, or None, NaN or ±inf for a failed run.
+            parameter named `seed`. It returns a number, an `Estimate`, or those by name. None, NaN
+            and ±inf say that the run failed.
         progress: Whether to show a progress bar. By default, only in a terminal or a notebook.
         workers: How many runs to make at once, each in a process of its own. By default one,
             in this process, or as many as `executor` has workers.
@@ -54,7 +55,7 @@ def minimize(
             None for a failed one. It stops the search by returning True, once the runs in
             flight have ended.
 
-    The other arguments, such as `crn`, `max_seed` and a method's options, are those of `create`.
+    The other arguments, such as `crn`, `objective` and a method's options, are those of `create`.
 
     If runs start to fail at settings that have worked, or whenever their seed is large, the search
     stops and refunds them. It returns its answer so far, with the `stop_reason` "outage" or

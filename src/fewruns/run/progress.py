@@ -39,12 +39,11 @@ class Progress:
             )
             self._bar = None if bar.disable else bar
 
-    def step(self, value: float | None) -> None:
+    def step(self, value: float | None, failed: bool) -> None:
         if self._bar is None:
             return
-        if value is None:
-            self._failed += 1
-        else:
+        self._failed += failed
+        if value is not None:
             self._recent.append(value)
         notes = [f"recent median {median(self._recent):.5g}"] if self._recent else []
         notes += [f"{self._failed} failed"] if self._failed else []

@@ -14,7 +14,7 @@ from typing import Any, Literal
 
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
-from fewruns.problem.goal import FAILED, Outcome, read_outcome
+from fewruns.problem.outcome import FAILED, Outcome, read_outcome
 from fewruns.problem.variables import Choice, Designs
 from fewruns.run.objects.lending import Lender
 from fewruns.run.objects.parts import is_value

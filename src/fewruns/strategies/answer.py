@@ -3,16 +3,22 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fewruns.base.arrays import BoolArray, FloatArray
+from fewruns.problem.outcome import Estimate
 
 
 @dataclass(frozen=True)
 class Answer:
-    """`dof` is the degrees of freedom of `stderr`. `subset` and `dropped` hold positions."""
+    """`dof` is the degrees of freedom of `stderr`. `subset` and `dropped` hold positions.
+
+    For a goal that is not plain, the cost is that of the first objective. `interval` is then given
+    if the strategy's figures should stand even beside confirming runs, as for a nonlinear formula.
+    """
 
     point: FloatArray
     mean: float | None = None
@@ -27,6 +33,10 @@ class Answer:
     plausible: tuple[float, float] = (-math.inf, math.inf)  # a cost outside this is a glitch
     rare_cost: float = 0.0  # what rare events add to the mean here, which a few runs can miss
     evident: bool = False  # whether a model has found that the settings matter
+    interval: tuple[float, float] | None = None
+    outputs: Mapping[str, Estimate] = field(default_factory=dict)  # in the user's units
+    feasibility: float | None = None
+    front: tuple[Answer, ...] | None = None
 
     def replaced_by(self, other: Answer) -> Answer:
         """`other`, with what this answer says about the search as a whole."""

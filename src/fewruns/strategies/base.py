@@ -11,11 +11,11 @@ from numpy.random import Generator
 
 from fewruns.base.arrays import FloatArray
 from fewruns.problem.goal import Goal
-from fewruns.problem.observations import Observations
+from fewruns.problem.observations import Observations, Table
 from fewruns.problem.run import Run
 from fewruns.strategies.answer import Answer
 
-VARIABLES, LIST = "variables", "list"  # what a strategy can handle
+VARIABLES, LIST = "variables", "list"  # what a strategy can handle, beside a goal's `needs`
 
 
 class Proposal(NamedTuple):
@@ -72,6 +72,11 @@ class Strategy(ABC):
         self._view, self._crn, self._observations = view, view.crn, view.observations
 
     @classmethod
+    def build(cls, view: View, options: Any) -> Strategy:
+        """This strategy, or the variant of it that the goal needs."""
+        return cls(view, options)
+
+    @classmethod
     def confirms_by_default(cls, options: Any) -> bool:
         return False
 
@@ -103,3 +108,13 @@ class Strategy(ABC):
     @abstractmethod
     def answer(self) -> Answer:
         """The best point, judged by the results so far."""
+
+    # Under a goal that is not plain, the confirming runs can refute their point. `fresh` has them.
+
+    def to_confirm(self, fresh: Table, pending: list[FloatArray]) -> FloatArray:
+        """Where the next confirming run goes."""
+        begun = [*fresh.points, *pending]
+        return begun[0] if begun else self.answer().point
+
+    def answer_after(self, fresh: Table) -> Answer:
+        return self.answer()

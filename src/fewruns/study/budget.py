@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 from fewruns.base.errors import BudgetError, OptionError
+from fewruns.problem.goal import Goal
 from fewruns.study.ledger import Ledger
 from fewruns.study.setup import Setup
 
 
-def default_confirm(budget: int | None) -> int:
-    return 0 if budget is None or budget < 60 else min(10, budget // 20)
+def default_confirm(budget: int | None, goal: Goal) -> int:
+    """Under limits there are more, since they also show whether the answer is feasible."""
+    if budget is None or budget < 60:
+        return 0
+    return min(10, budget // 20) * (2 if goal.limits else 1)
 
 
 class Budget:
     """`total` is None for an open-ended search."""
 
     def __init__(self, setup: Setup, ledger: Ledger) -> None:
-        self.total, self._ledger = setup.budget, ledger
+        self.total, self._goal, self._ledger = setup.budget, setup.goal, ledger
         by_default = setup.strategy.confirms_by_default(setup.options)
         self._confirm_follows_total = setup.confirm is None and by_default
-        self.confirm = setup.confirm or default_confirm(self.total) * self._confirm_follows_total
+        self.confirm = (
+            setup.confirm or default_confirm(self.total, self._goal) * self._confirm_follows_total
+        )
         if self.confirm and self.total is None:
             raise OptionError("confirm sets aside the last runs of a budget, got budget=None")
         if self.total is not None and self.confirm >= self.total:
@@ -48,4 +54,4 @@ class Budget:
         self.total = total
         if self._confirm_follows_total:
             half_left = max(2, (total - self.spent) // 2)
-            self.confirm = min(default_confirm(total), half_left)
+            self.confirm = min(default_confirm(total, self._goal), half_left)

@@ -18,11 +18,15 @@ FALSE_OVERTURN_RATE = 0.01
 
 
 class Confirmation:
-    """The runs of one fixed point. The method hears of them only if the point is given up."""
+    """The runs of one fixed point. The method hears of them only if the point is given up.
 
-    def __init__(self, point: FloatArray, told_before: int) -> None:
-        self.point = point
-        self.told_before = told_before
+    Under a goal that is not plain, the method may move on to another point, and `point` is the
+    latest.
+    """
+
+    def __init__(self, point: FloatArray, search: Observations) -> None:
+        self.point, self._search = point, search
+        self.told_before = len(search)
         self.pending: set[int | None] = set()
         self.told: list[Run] = []
 
@@ -30,33 +34,31 @@ class Confirmation:
         return len(self.pending) + len(self.told)
 
     def costs(self) -> FloatArray:
-        return np.array([run.cost for run in self.told if not math.isnan(run.cost)])
+        return self.table().costs
 
     def keeps_failing(self) -> bool:
         return len(self.told) >= RUNS_TO_JUDGE and all(math.isnan(run.cost) for run in self.told)
 
-    def shows_no_noise(self, search: Observations) -> bool:
+    def shows_no_noise(self) -> bool:
         """Equal results prove little if the output is a count, so the search must agree."""
-        if search.noisy:
+        if self._search.noisy:
             return False
-        costs = self.costs()
-        if len(costs) != RUNS_TO_JUDGE or np.ptp(costs):
+        results = self.table().results()
+        if len(results) != RUNS_TO_JUDGE or np.ptp(results, axis=0).any():
             return False
-        table = search.table().successes()
+        table = self._search.table().successes()
         here = (table.points == self.point).all(axis=1)
-        equal = table.costs == costs[0]
-        coarse = equal[~here].any() and not equal.all()
-        return not coarse and bool(equal[here].all())
+        equal = table.results() == results[0]
+        coarse = equal[~here].any(axis=0) & ~equal.all(axis=0)
+        return not coarse.any() and bool(equal[here].all())
 
-    def table(self) -> Table:
-        """The runs that gave a result."""
-        told = self.told
-        return Table(
-            np.tile(self.point, (len(told), 1)),
-            np.array([run.site for run in told], np.intp),
-            np.array([run.seed for run in told], np.intp),
-            np.array([run.cost for run in told]),
-        ).successes()
+    def everything(self) -> Table:
+        return self._search.table_of(self.told)
+
+    def table(self, point: FloatArray | None = None) -> Table:
+        """The runs that gave a result at `point`, by default the latest."""
+        table = self.everything().successes()
+        return table.take((table.points == (self.point if point is None else point)).all(axis=1))
 
     def estimate(self, answer: Answer) -> Answer:
         """The mean of the runs, less those that the method's `answer` takes for glitches."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from fewruns.base.arrays import FloatArray
-from fewruns.problem.goal import Outcome
+from fewruns.problem.outcome import Outcome
 
 
 class Asked(NamedTuple):

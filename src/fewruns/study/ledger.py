@@ -8,7 +8,7 @@ from typing import Any
 from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief, is_whole
 from fewruns.base.errors import TrialError
-from fewruns.problem.goal import FAILED, Outcome
+from fewruns.problem.outcome import FAILED, Outcome
 from fewruns.problem.run import Run
 from fewruns.study.trial import Trial
 
@@ -23,6 +23,16 @@ class Entry:
     outcome: Outcome = FAILED
     state: str = "pending"
 
+    def row(self, x: Any, named: bool) -> dict[str, Any]:
+        """As the user sees it. A search of bare numbers keeps to the five usual keys."""
+        outcome = self.outcome
+        row = dict(id=self.id, x=x, seed=self.seed, value=outcome.value, state=self.state)
+        if outcome.stderr is not None:
+            row["stderr"] = outcome.stderr
+        if named:
+            row["outputs"] = dict(outcome.outputs or {})
+        return row
+
 
 class Ledger:
     def __init__(self) -> None:
@@ -30,7 +40,7 @@ class Ledger:
         self.pending: dict[int, Run] = {}
         self.next_id = 0
         self.spent = 0
-        self.failed = 0
+        self.failed = self.complete = 0
         self._added = 0
 
     def unused_id(self, trial_id: Any) -> int:
@@ -84,3 +94,4 @@ class Ledger:
         entry.outcome = outcome
         entry.state = "failed" if outcome.failed else "complete"
         self.failed += outcome.failed
+        self.complete += not outcome.failed

@@ -3,26 +3,33 @@
 from __future__ import annotations
 
 import html
-import math
 import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from itertools import cycle
 from typing import Any
 
-import numpy as np
-
 from fewruns.base.lookup import same
-from fewruns.problem.axis import USUAL_DIGITS
+from fewruns.problem.outcome import Estimate
+from fewruns.study.printing import (
+    Style,
+    show,
+    show_chance,
+    show_each,
+    show_estimate,
+    show_figures,
+    show_runs,
+)
+
+MOST_OTHER_OUTPUTS = 8  # to print, of those that the goal does not use
 
 
 class _Printable:
-    """Keeps the digits for printing `x` out of the fields and `vars`, which users export."""
+    """Keeps the style of printing out of the fields and `vars`, which users export."""
 
-    __slots__ = ("_digits",)
+    __slots__ = ("_style",)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_digits": _digits_of(self)}
+        return vars(self) | {"_style": style_of(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
@@ -63,6 +70,12 @@ class Recommendation(_Printable):
     """Plain sentences on what else there is to know about this answer. Usually there are none."""
     history: list[dict[str, Any]] | None = field(default=None, repr=False)
     """Every run. Only `minimize` and `maximize` attach it."""
+    outputs: dict[str, Estimate] = field(default_factory=dict)
+    """The mean of each named output at `x`."""
+    feasibility: float | None = None
+    """The chance that all constraints on outputs hold at `x`. None if there are none."""
+    front: list[Recommendation] | None = None
+    """With several objectives: settings that no other beats in all, sorted by the first."""
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Recommendation):
@@ -71,8 +84,11 @@ class Recommendation(_Printable):
 
     def __str__(self) -> str:
         return "\n".join(
-            textwrap.fill(text, 100, initial_indent=f"{label:8}", subsequent_indent=" " * 8)
+            textwrap.fill(
+                line, 100, initial_indent=f"{'' if i else label:8}", subsequent_indent=" " * 8
+            )
             for label, text in self._rows().items()
+            for i, line in enumerate([text] if isinstance(text, str) else text)
         )
 
     def _repr_pretty_(self, printer: Any, _cycle: bool) -> None:
@@ -81,9 +97,12 @@ class Recommendation(_Printable):
 
     def _repr_html_(self) -> str:
         """For a notebook: the lines of `str`, with a line for each variable."""
-        cells = {label: html.escape(text) for label, text in self._rows().items()}
+        cells = {
+            label: "<br>".join(map(html.escape, [text] if isinstance(text, str) else text))
+            for label, text in self._rows().items()
+        }
         if isinstance(self.x, dict):
-            texts = _show_each(self.x.values(), _digits_of(self))
+            texts = show_each(self.x.values(), style_of(self).digits)
             lines = map("{} = {}".format, self.x, texts)
             cells["x"] = "<br>".join(map(html.escape, lines))
         style = 'style="text-align: left; vertical-align: top"'
@@ -91,13 +110,22 @@ class Recommendation(_Printable):
         # The classes keep MathJax from reading a user's dollar signs as a formula.
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
-    def _rows(self) -> dict[str, str]:
-        rows = {"x": self._show([self.x]), "mean": self._figures()}
+    def _rows(self) -> dict[str, str | list[str]]:
+        """A text or a few lines for each label."""
+        rows: dict[str, str | list[str]] = {}
+        if self.feasibility is not None and self.feasibility < style_of(self).confidence:
+            rows["warning"] = self._doubt()
+        rows |= {"x": self._show([self.x]), "mean": self._figures()}
+        if outputs := self._output_lines():
+            rows["outputs"] = outputs
+        if self.feasibility is not None:
+            rows["limits"] = self._limit_lines(self.feasibility)
+        if self.front is not None:
+            rows["front"] = [line for member in self.front for line in _member_lines(member)]
         if self.subset is not None and len(self.subset) > 1:
             rows["subset"] = self._show(self.subset)
         if self.pcs is not None:
-            chance = "over 99.9%" if self.pcs > 0.999 else f"{self.pcs:.1%}"
-            rows["pcs"] = f"{chance} chance that this choice is right"
+            rows["pcs"] = f"{show_chance(self.pcs)} chance that this choice is right"
         if self.guaranteed is not None:
             verdict = "holds" if self.guaranteed else "does not hold: the procedure has not ended"
             rows["promise"] = f"the guarantee {verdict}"
@@ -105,63 +133,74 @@ class Recommendation(_Printable):
             more = f" and {len(self.dropped) - 5} more" if len(self.dropped) > 5 else ""
             rows["dropped"] = f"{self._show(self.dropped[:5])}{more} (every run failed)"
         state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
-        failures = f", {_runs(self.failed)} failed" if self.failed else ""
+        failures = f", {show_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"
         if self.notes:
             rows["notes"] = " ".join(self.notes)
         return rows
 
     def _show(self, settings: list[Any]) -> str:
-        return "; ".join(show(x, _digits_of(self)) for x in settings)
+        return "; ".join(show(x, style_of(self).digits) for x in settings)
+
+    def _doubt(self) -> str:
+        return (
+            f"No setting is known to meet the constraints with {100 * style_of(self).confidence:g}%"
+            " confidence. x is only the likeliest to. Loosen a limit, widen the space or make more "
+            "runs."
+        )
 
     def _figures(self) -> str:
         if self.mean is None:
             return "unknown: x has not been run"
-        if self.n == 0:
-            return f"{self.mean:.4g}, predicted by a fit to nearby runs (not confirmed)"
-        source = _runs(self.n)
+        objectives = style_of(self).objectives
+        name = f"{objectives[0]} = " if objectives and len(objectives[0]) <= 30 else ""
+        if self.n == 0 and self.interval is None:
+            return f"{name}{self.mean:.4g}, predicted by a fit to nearby runs (not confirmed)"
+        source = show_runs(self.n) if self.n else "a fit to nearby runs"
         source = f"confirmed by {source}" if self.confirmed else f"from {source}, not confirmed"
-        if self.interval is None:
-            return f"{self.mean:.6g} ({source})"
-        low, high = self.interval
-        digits = 6
-        if high > low:  # enough to show two digits of the interval's width
-            digits = 2 + max(0, math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))))
-        mean_text, low_text, high_text = (_rounded(v, digits) for v in (self.mean, low, high))
-        return f"{mean_text}, 95% interval {low_text} to {high_text} ({source})"
+        if self.interval is None or (objectives and self.stderr == 0):
+            return f"{name}{self.mean:.6g} ({source})"
+        mean, low, high = show_figures(self.mean, self.interval)
+        return f"{name}{mean}, 95% interval {low} to {high} ({source})"
+
+    def _output_lines(self) -> list[str]:
+        """The outputs that no other line shows, with their 95% intervals."""
+        style = style_of(self)
+        shown = {*style.objectives[:1], *(name for _, names in style.limits for name in names)}
+        others = [name for name in self.outputs if name not in style.used]
+        names = [*style.used, *others[:MOST_OTHER_OUTPUTS]]
+        lines = [_named(self, [name]) for name in names if name in self.outputs.keys() - shown]
+        more = len(others) - MOST_OTHER_OUTPUTS
+        return lines + [f"and {more} more, in .outputs"] * (more > 0)
+
+    def _limit_lines(self, feasibility: float) -> list[str]:
+        limits = style_of(self).limits
+        lines = [f"{text}: {_named(self, names) or 'not measured yet'}" for text, names in limits]
+        held = "it holds" if len(limits) == 1 else "all hold"
+        return [*lines, f"{show_chance(feasibility)} chance that {held}, judged by all the runs"]
 
 
-def with_digits(best: Recommendation, digits: tuple[int, ...]) -> Recommendation:
-    """`best`, set to print each variable with so many significant digits."""
-    object.__setattr__(best, "_digits", digits)
+def with_style(best: Recommendation, style: Style) -> Recommendation:
+    object.__setattr__(best, "_style", style)
     return best
 
 
 def revised(best: Recommendation, **changes: Any) -> Recommendation:
-    """A copy with other values in some fields. Unlike `replace`, it keeps the digits."""
-    return with_digits(replace(best, **changes), _digits_of(best))
+    """A copy with other values in some fields. Unlike `replace`, it keeps the style."""
+    return with_style(replace(best, **changes), style_of(best))
 
 
-def _digits_of(best: _Printable) -> tuple[int, ...]:
-    return getattr(best, "_digits", (USUAL_DIGITS,))
+def style_of(best: _Printable) -> Style:
+    return getattr(best, "_style", Style())
 
 
-def _rounded(value: float, digits: int) -> str:
-    return f"{float(f'{value:.{digits}g}'):.15g}"
+def _named(best: Recommendation, names: Iterable[str]) -> str:
+    outputs = best.outputs
+    return ", ".join(
+        f"{name} = {show_estimate(outputs[name])}" for name in names if name in outputs
+    )
 
 
-def _runs(count: int) -> str:
-    return f"{count} run{'s' * (count != 1)}"
-
-
-def show(x: Any, digits: tuple[int, ...] = (USUAL_DIGITS,)) -> str:
-    """A setting on one line, with the significant `digits` of each variable, or of all."""
-    if isinstance(x, dict):
-        return ", ".join(map("{}={}".format, x, _show_each(x.values(), digits)))
-    if isinstance(x, np.ndarray) and x.ndim == 1:
-        return f"[{', '.join(_show_each(x.tolist(), digits))}]"
-    return f"{x:.{digits[0]}g}" if isinstance(x, float) else repr(x)
-
-
-def _show_each(values: Iterable[Any], digits: tuple[int, ...]) -> list[str]:
-    return [show(value, (own,)) for value, own in zip(values, cycle(digits))]
+def _member_lines(member: Recommendation) -> list[str]:
+    style, state = style_of(member), "confirmed" if member.confirmed else "not confirmed"
+    return [f"{_named(member, style.used)}, {state}", f"  at {show(member.x, style.digits)}"]

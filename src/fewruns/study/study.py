@@ -11,8 +11,8 @@ import numpy as np
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
-from fewruns.problem.goal import Outcome
-from fewruns.problem.observations import Observations
+from fewruns.problem.observations import Observations, Table
+from fewruns.problem.outcome import Outcome
 from fewruns.problem.run import Run, tagged
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import View
@@ -42,21 +42,22 @@ class Study:
         self.log: list[Event] = []
         self.ledger = Ledger()
         self.budget = Budget(setup, self.ledger)
-        self.observations = Observations(setup.space.dimension)
+        width = None if setup.goal.is_plain else len(setup.goal.outputs)
+        self.observations = Observations(setup.space.dimension, width)
         self.confirmation: Confirmation | None = None
         self.seeds = Seeds(setup.seed, setup.max_seed)
         self._unheard: set[int | None] = set()  # pending runs of a confirmation that was given up
         self._stopped_early: str | None = None
         self._rule_met: str | None = None  # a late result can take this back
         self._last_tag: dict[str, Any] = {}
-        self.strategy = setup.strategy(self._view(), setup.options)
+        self.strategy = setup.strategy.build(self._view(), setup.options)
         for event in log:
             self._apply(event)
 
     def next_run(self, trial_id: int) -> Asked:
         """The strategy's proposal, or a run of the confirmation."""
         if self._confirmation_is_due():
-            point = (self.confirmation or self.answer()).point
+            point = self._to_confirm()
             tag, seed = {"confirm": 1}, self.seeds.fresh(trial_id)
         else:
             proposal = self.strategy.propose(self.seeds.generator(trial_id))
@@ -80,8 +81,12 @@ class Study:
                 return event._replace(id=trial_id, seed=int(seed))
             case Told(trial_id, outcome, moved):
                 trial_id = self.ledger.pending_id(trial_id)
-                stayed = moved is None or (moved == self.ledger.entries[trial_id].coordinates).all()
-                return Told(trial_id, outcome, None if stayed else moved)
+                asked = self.ledger.entries[trial_id].coordinates
+                moved = None if moved is None or (moved == asked).all() else moved
+                outcome = self._settled(outcome, asked if moved is None else moved)
+                return Told(trial_id, outcome, moved)
+            case Added(coordinates, outcome):
+                return Added(coordinates, self._settled(outcome, coordinates))
             case Cancelled(trial_id):
                 return Cancelled(self.ledger.pending_id(trial_id))
             case Extended(budget):
@@ -121,6 +126,8 @@ class Study:
 
     def answer(self) -> Answer:
         """The strategy's, or the nearest point that has worked if that one has only failed."""
+        if not self.setup.goal.is_plain:
+            return self.strategy.answer_after(self.fresh_runs())
         answer = self.strategy.answer()
         if answer.n or not self.ledger.failed:
             return answer
@@ -135,6 +142,24 @@ class Study:
     def coordinates(self, point: FloatArray) -> FloatArray:
         known = self.observations.coordinates(point)
         return self.space.decode(point) if known is None else known
+
+    def fresh_runs(self) -> Table:
+        """The confirming runs that were told, at any point, and failed ones too."""
+        return self.observations.table_of(self.confirmation.told if self.confirmation else ())
+
+    def _settled(self, outcome: Outcome, coordinates: FloatArray) -> Outcome:
+        goal = self.setup.goal
+        if outcome.outputs is None and not goal.objectives:
+            return outcome
+        return goal.settled(outcome, self.space.encode(coordinates), not self.ledger.complete)
+
+    def _to_confirm(self) -> FloatArray:
+        confirmation = self.confirmation
+        if self.setup.goal.is_plain:
+            return (confirmation or self.answer()).point
+        running = confirmation.pending if confirmation else ()
+        pending = [run.point for i, run in self.ledger.pending.items() if i in running]
+        return self.strategy.to_confirm(self.fresh_runs(), pending)
 
     def _apply(self, event: Event) -> None:
         self.log.append(event)
@@ -184,8 +209,10 @@ class Study:
         self.ledger.open(trial_id, run, coordinates)
         self.seeds.mark_used(seed)
         if confirms and self.confirmation is None:
-            self.confirmation = Confirmation(run.point, len(self.observations))
+            self.confirmation = Confirmation(run.point, self.observations)
         confirmation = self.confirmation
+        if confirms and confirmation is not None and not self.setup.goal.is_plain:
+            confirmation.point = run.point
         if confirms and confirmation is not None and np.array_equal(confirmation.point, run.point):
             confirmation.pending.add(trial_id)
         else:
@@ -200,14 +227,14 @@ class Study:
         self._learn(run, outcome)
 
     def _learn(self, run: Run, outcome: Outcome) -> None:
-        run.cost = self.setup.goal.cost(outcome)
+        self.setup.goal.measure(run, outcome)
         confirmation = self.confirmation
         if confirmation is not None and run.id in confirmation.pending:
             confirmation.pending.remove(run.id)
             confirmation.told.append(run)
             if confirmation.keeps_failing():
                 self._give_up_confirmation()
-            elif not self.stop_reason() and confirmation.shows_no_noise(self.observations):
+            elif not self.stop_reason() and confirmation.shows_no_noise():
                 self._stopped_early = "no noise"
         elif run.id in self._unheard:
             self._unheard.remove(run.id)

@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
+from fewruns.problem.goal import Goal
 from fewruns.problem.observations import Table
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.search import Search
 from fewruns.study.accuracy import Accuracy
-from fewruns.study.confirmation import with_choice
-from fewruns.study.recommendation import Recommendation, with_digits
+from fewruns.study.confirmation import RUNS_TO_JUDGE, with_choice
+from fewruns.study.figures import Figures
+from fewruns.study.printing import Style
+from fewruns.study.recommendation import Recommendation, revised, with_style
 from fewruns.study.study import Study
 
 OVERTURNED = (
@@ -25,6 +28,8 @@ OVERTURNED = (
 def verdict(study: Study) -> tuple[Answer, bool]:
     """The answer to report, and whether it is confirmed."""
     answer, confirmation = study.answer(), study.confirmation
+    if not study.setup.goal.is_plain:
+        return _with_fresh_runs(answer, study)
     if confirmation is None or not len(confirmation.costs()):
         return answer, False
     answer = _with_glitches_noted(answer, confirmation.costs(), study)
@@ -39,6 +44,22 @@ def verdict(study: Study) -> tuple[Answer, bool]:
     return answer.replaced_by(with_choice(fresh, answer)), True
 
 
+def _with_fresh_runs(answer: Answer, study: Study) -> tuple[Answer, bool]:
+    """The strategy has weighed them in its choice. If they are enough, they give the figures."""
+    costs = study.confirmation.table(answer.point).costs if study.confirmation else np.empty(0)
+    if len(costs) < max(1, min(RUNS_TO_JUDGE, study.budget.confirm)):
+        return answer, False
+    if answer.interval is not None and not _is_linear(study.setup.goal):
+        return answer, True
+    own = Answer.from_costs(answer.point, costs)
+    fresh = replace(answer, mean=own.mean, stderr=own.stderr, dof=own.dof, n=own.n, interval=None)
+    return fresh, True
+
+
+def _is_linear(goal: Goal) -> bool:
+    return goal.objectives[0].formula.degree(goal.outputs) < 2
+
+
 def _better_than_confirmed(study: Study, confirmed: Answer) -> Answer | None:
     """A fit can promise more than its point then gives."""
     if not isinstance(study.strategy, Search):
@@ -48,12 +69,24 @@ def _better_than_confirmed(study: Study, confirmed: Answer) -> Answer | None:
 
 
 def recommend(study: Study, stop_reason: str | None) -> Recommendation:
+    (answer, confirmed), figures = verdict(study), Figures(study)
+    best = _recommendation(study, answer, confirmed, figures, stop_reason)
+    if answer.front is None:
+        return best
+    members = (_with_fresh_runs(member, study) for member in answer.front)
+    front = [_recommendation(study, *member, figures, stop_reason) for member in members]
+    front.sort(key=lambda member: member.mean or 0.0)
+    return revised(best, front=front)
+
+
+def _recommendation(
+    study: Study, answer: Answer, confirmed: bool, figures: Figures, stop_reason: str | None
+) -> Recommendation:
     def designs(positions: tuple[int, ...]) -> list[Any]:
         return [study.space.render(np.array([i], float)) for i in positions]
 
-    (answer, confirmed), goal = verdict(study), study.setup.goal
-    accuracy = _accuracy(study, answer, confirmed)
-    answer, interval = accuracy.figures()
+    goal, outputs = study.setup.goal, figures.at(answer, confirmed)
+    answer, interval, notes = _with_interval(study, answer, confirmed)
     ends = [goal.value(cost) for cost in interval or ()]
     best = Recommendation(
         x=study.space.render(study.coordinates(answer.point)),
@@ -69,22 +102,33 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
         method=study.setup.method,
         stop_reason=stop_reason,
         failed=study.ledger.failed,
-        notes=[*answer.notes, *accuracy.notes()],
+        notes=[*answer.notes, *notes],
+        outputs=outputs,
+        feasibility=answer.feasibility,
     )
-    return with_digits(best, study.space.digits())
+    return with_style(best, Style.of(study.space.digits(), goal))
 
 
-def _accuracy(study: Study, answer: Answer, confirmed: bool) -> Accuracy:
+def _with_interval(
+    study: Study, answer: Answer, confirmed: bool
+) -> tuple[Answer, tuple[float, float] | None, list[str]]:
+    """The answer's final figures, its interval, and any notes on them."""
+    goal = study.setup.goal
+    if goal.objectives and not goal.objectives[0].formula.degree(goal.outputs):
+        cost = float(goal.costs(answer.point[None], np.ones((1, len(goal.outputs))))[0, 0])
+        return replace(answer, mean=cost, stderr=0.0), (cost, cost), []
+    if answer.interval is not None or (goal.objectives and not _is_linear(goal)):
+        return answer, answer.interval, []
     told, fresh = _plausible(_told(study), answer), None
     if confirmed and study.confirmation is not None:
-        fresh = _plausible(study.confirmation.table(), answer).costs
-    return Accuracy(answer, told, fresh, study.setup)
+        fresh = _plausible(study.confirmation.table(answer.point), answer).costs
+    accuracy = Accuracy(answer, told, fresh, study.setup)
+    return *accuracy.figures(), accuracy.notes()
 
 
 def _told(study: Study) -> Table:
     """The results of the search and of the confirmation."""
-    table = study.observations.table().distinct()
-    return table if study.confirmation is None else table.joined(study.confirmation.table())
+    return study.observations.table().distinct().joined(study.fresh_runs().successes())
 
 
 def _plausible(table: Table, answer: Answer) -> Table:

@@ -8,7 +8,7 @@ from fewruns.cli.errors import USAGE, CommandError
 from fewruns.cli.journal import recorded
 from fewruns.cli.numerals import read_number
 from fewruns.cli.terminal import Reply
-from fewruns.problem.goal import read_outcome
+from fewruns.problem.outcome import read_outcome
 
 
 def execute(arguments: Namespace) -> Reply:

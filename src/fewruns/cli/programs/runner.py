@@ -7,7 +7,7 @@ from concurrent.futures import wait as wait_for
 
 from fewruns.cli.programs.program import Execution
 from fewruns.cli.programs.trial_program import TrialProgram
-from fewruns.problem.goal import read_outcome
+from fewruns.problem.outcome import read_outcome
 from fewruns.run.runners.runner import LONGEST_WAIT
 from fewruns.run.simulator import Result
 from fewruns.study.trial import Trial

@@ -1,8 +1,8 @@
 """A Matérn kernel on top of a quadratic trend, which lets a few runs find a bowl in many variables.
 
-Each part has two methods. A call gives K(left, right). `weighted` gives the gradients of
-sum(weights * K), by the log of each of the part's hyperparameters and by `left`. Every derivative
-that is needed follows from those two.
+A call of a part gives K(left, right), and `diagonal` each row's own variance. `weighted` gives the
+gradients of sum(weights * K), by the log of each of the part's hyperparameters and by `left`. Every
+derivative that is needed follows from those.
 """
 
 from __future__ import annotations
@@ -49,6 +49,9 @@ class Materns:
 
     def __call__(self, left: FloatArray, right: FloatArray) -> FloatArray:
         return self._terms("matern", left, right)[0] + self._terms("detail", left, right)[0]
+
+    def diagonal(self, rows: FloatArray) -> FloatArray:
+        return np.full(len(rows), self._values["matern"] + self._values["detail"])
 
     def within_seed(self, left: FloatArray, right: FloatArray) -> FloatArray:
         return self._terms("seed_bias", left, right)[0] + self._values["seed_offset"]
@@ -109,6 +112,9 @@ class Trend:
     def __call__(self, left: FloatArray, right: FloatArray) -> FloatArray:
         return self._features(left) @ self._features(right).T.copy()
 
+    def diagonal(self, rows: FloatArray) -> FloatArray:
+        return (self._features(rows) ** 2).sum(axis=1)
+
     def weighted(self, left: FloatArray, right: FloatArray, weights: FloatArray) -> Weighted:
         count, by_feature = self._ordered, weights @ self._features(right)
         sums = np.einsum("ij,ij->j", self._features(left), by_feature)
@@ -140,6 +146,9 @@ class Products:
         dots *= dots
         return dots
 
+    def diagonal(self, rows: FloatArray) -> FloatArray:
+        return self._variance * (rows[:, : self._ordered] ** 2).sum(axis=1) ** 2
+
     def weighted(self, left: FloatArray, right: FloatArray, weights: FloatArray) -> Weighted:
         by_left, ordered = np.zeros(left.shape), right[:, : self._ordered]
         dots = left[:, : self._ordered] @ ordered.T
@@ -160,6 +169,9 @@ class Kernel:
         for part in self._trends:
             covariances += part(left, right)
         return covariances
+
+    def diagonal(self, rows: FloatArray) -> FloatArray:
+        return self.materns.diagonal(rows) + sum(part.diagonal(rows) for part in self._trends)
 
     def slope(
         self, row: FloatArray, rows: FloatArray, weights: FloatArray

@@ -43,14 +43,22 @@ class Likelihood(ABC):
     def variances_at(self, means: FloatArray) -> FloatArray: ...
 
     @abstractmethod
-    def cost(self, mean: float) -> float: ...
+    def costs(self, means: FloatArray) -> FloatArray: ...
+
+    @abstractmethod
+    def levels(self, costs: FloatArray) -> FloatArray:
+        """The inverse of `costs`."""
 
     @abstractmethod
     def slopes(self, means: FloatArray) -> FloatArray:
-        """Of `cost`."""
+        """Of `costs`."""
 
     def weights_for_mean_cost(self) -> FloatArray:
         return self.weights
+
+    def precisions(self) -> FloatArray:
+        """Of each target, given the others."""
+        return self._inverse().diagonal()
 
     def _solve(self, targets: FloatArray) -> FloatArray:
         from scipy.linalg.lapack import dpotrs
@@ -116,8 +124,11 @@ class Gaussian(Likelihood):
             weights = self._solve(working)
         return weights
 
-    def cost(self, mean: float) -> float:
-        return self._output.cost(mean)
+    def costs(self, means: FloatArray) -> FloatArray:
+        return self._output.costs(means)
+
+    def levels(self, costs: FloatArray) -> FloatArray:
+        return self._output.levels(costs)
 
     def slopes(self, means: FloatArray) -> FloatArray:
         return self._output.slopes(means)
@@ -162,8 +173,13 @@ class Bernoulli(Likelihood):
         cross = np.outer(by_mode - self.weights / 2, self.weights)
         return {"noise": 0.0, "log_offset": 0.0}, (inverse + cross + cross.T) / 2
 
-    def cost(self, mean: float) -> float:
-        return self._low + self._gap * float(_chances(np.array(mean)))
+    def costs(self, means: FloatArray) -> FloatArray:
+        return self._low + self._gap * _chances(means)
+
+    def levels(self, costs: FloatArray) -> FloatArray:
+        from scipy.special import logit
+
+        return logit(np.clip((costs - self._low) / self._gap, 0, 1)) / LOGIT_SCALE
 
     def slopes(self, means: FloatArray) -> FloatArray:
         return self._gap / (LOGIT_SCALE * self.variances_at(means))

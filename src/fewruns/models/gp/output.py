@@ -36,10 +36,17 @@ class LogTransform:
         return -len(self.values) * (self._centre + math.log(self._offset * self.scale))
 
     def slopes(self, values: FloatArray) -> FloatArray:
-        """Of `cost`."""
+        """Of `costs`."""
         return (
             self._offset * self.scale * np.exp(np.minimum(self._centre + self.scale * values, 200))
         )
 
-    def cost(self, value: float) -> float:
-        return self._lowest + self._offset * math.expm1(min(self._centre + self.scale * value, 200))
+    def costs(self, values: FloatArray) -> FloatArray:
+        logs = np.minimum(self._centre + self.scale * values, 200)
+        return self._lowest + self._offset * np.expm1(logs)
+
+    def levels(self, costs: FloatArray) -> FloatArray:
+        """The inverse of `costs`."""
+        with np.errstate(divide="ignore"):
+            logs = np.log1p(np.maximum((costs - self._lowest) / self._offset, -1))
+        return (logs - self._centre) / self.scale

@@ -27,7 +27,8 @@ class Posterior:
             self._seeds = np.append(data.seeds, np.full(len(pending), data.seeds[-1]))
         same_seed = data._replace(seeds=self._seeds).same_seed()
         covariances = covariances_of_runs(self._kernel, self._rows, same_seed)
-        self._runs = runs = likelihood_of(covariances[:told, :told], data.costs, self._values)
+        self._told_covariances = covariances[:told, :told]
+        self._runs = runs = likelihood_of(self._told_covariances, data.costs, self._values)
         self._weights, self._factor = runs.weights_for_mean_cost(), runs.factor
         if same_seed is None:
             means = covariances[:, :told] @ self._weights
@@ -44,7 +45,14 @@ class Posterior:
         return self._runs.misfit_of_pure_noise() - self._runs.misfit()
 
     def cost(self, mean: float) -> float:
-        return self._runs.cost(mean)
+        return float(self.costs(np.array(mean)))
+
+    def costs(self, means: FloatArray) -> FloatArray:
+        return self._runs.costs(means)
+
+    def levels(self, costs: FloatArray) -> FloatArray:
+        """The inverse of `costs`. It is infinite for a cost that no mean can reach."""
+        return self._runs.levels(costs)
 
     def cost_slopes(self, means: FloatArray) -> FloatArray:
         return self._runs.slopes(means)
@@ -71,10 +79,36 @@ class Posterior:
     def predict(self, points: FloatArray) -> FloatArray:
         return self._kernel(self._columns(points), self._told_rows) @ self._weights
 
+    def marginal(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The mean at each point, and its deviation."""
+        rows = self._columns(points)
+        means, explained = self._conditioned(rows)
+        variances = self._kernel.diagonal(rows) - np.einsum("ij,ij->j", explained, explained)
+        return means, np.sqrt(np.maximum(variances, 0))
+
+    def joint(self, points: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The mean at each point, and their covariances."""
+        rows = self._columns(points)
+        means, explained = self._conditioned(rows)
+        return means, self._kernel(rows, rows) - explained.T @ explained
+
+    def left_out(self) -> tuple[FloatArray, FloatArray]:
+        """Each run as the others predict it: the mean and the deviation, noise included."""
+        precisions = self._runs.precisions()  # R&W, eq. 5.12
+        targets = self._told_covariances @ self._weights + self._runs.variances * self._weights
+        return targets - self._weights / precisions, precisions**-0.5
+
+    def noise_at(self, means: FloatArray) -> FloatArray:
+        """The variance of one more run where the model has these means."""
+        return self._runs.variances_at(means)
+
+    def _conditioned(self, rows: FloatArray) -> tuple[FloatArray, FloatArray]:
+        across = self._kernel(rows, self._rows)
+        return across[:, : len(self._weights)] @ self._weights, self._whitened(across)
+
     def outlook(self, points: FloatArray) -> Outlook:
         rows = self._columns(points)
-        across = self._kernel(rows, self._rows)
-        means, explained = across[:, : len(self._weights)] @ self._weights, self._whitened(across)
+        means, explained = self._conditioned(rows)
         covariances = self._kernel(rows, rows) - explained.T @ explained
         variances = covariances.diagonal()
         doubts = np.sqrt(np.maximum(variances + variances[0] - 2 * covariances[0], 0))
