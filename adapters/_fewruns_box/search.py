@@ -26,6 +26,19 @@ class Offer(NamedTuple):
     vector: Vector
 
 
+class Result(NamedTuple):
+    """`value` is anything that `tell` takes. `seed` is kept only if runs share their seeds."""
+
+    vector: Vector
+    value: Any
+    seed: int | None
+
+
+def as_vector(x: Any) -> Vector:
+    """The vector of a trial's `x`, which is also what a function among the constraints gets."""
+    return np.array(list(x.values()) if isinstance(x, dict) else x, float)
+
+
 def compares_a_list(method: str) -> bool:
     try:
         fr.create(method, [(0, 1)], budget=None)
@@ -37,6 +50,8 @@ def compares_a_list(method: str) -> bool:
 class Search:
     """Our methods need a box or a list. Where the entries give neither, this makes one
     around the start. When it must grow, a new optimizer takes over the results so far.
+
+    `options` go to `fr.create`. In a formula, the vector's numbers are `x[0]`, `x[1]` and so on.
     """
 
     def __init__(
@@ -45,7 +60,7 @@ class Search:
         self._method, self._entries, self._budget = method, entries, budget
         self._options = {"confirm": 0, **options}  # the callers have no use for an interval
         self._rng = np.random.default_rng(seed)
-        self._results: list[tuple[Vector, float | None]] = []
+        self._results: list[Result] = []
         self._forgotten = 0  # the first results, which a new optimizer is not told
         self._designs: list[tuple[float, ...]] | None = None
         self._box = Box(entries, FIRST_REACH)
@@ -54,6 +69,7 @@ class Search:
         else:
             self._method = fr.create(method, self._space(), budget=budget, **self._options).method
         self._may_switch = method == "auto" and self._method == "surrogate"
+        self._may_switch &= "objective" not in options  # the test of noise reads bare numbers
         if self._method == "es":
             self._box = Box(self._entries, FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
@@ -61,14 +77,14 @@ class Search:
 
     def ask(self) -> Offer:
         optimizer = self._optimizer
-        if optimizer.done and optimizer.budget is not None:  # Nevergrad does not enforce its budget
+        if optimizer.done and optimizer.budget is not None:  # a caller may ask past its budget
             optimizer.extend(self._budget or 1)
-        if optimizer.done:  # nor does it heed a stopping rule, so the answer is repeated
+        if optimizer.done:  # or past a stopping rule, and then the answer is repeated
             unused_id = -1 - int(self._rng.integers(2**62))
             optimizer.restore(trial := fr.Trial(unused_id, optimizer.recommend().x, 0))
         else:
             trial = optimizer.ask()
-        return Offer(optimizer, trial, self._vector(trial.x))
+        return Offer(optimizer, trial, as_vector(trial.x))
 
     def withdraw(self, offer: Offer, as_failure: bool) -> None:
         """Refund an offer that will not be run. A failure also makes the method move on."""
@@ -79,8 +95,9 @@ class Search:
         if offer.optimizer.budget is not None:
             offer.optimizer.extend(1)
 
-    def tell(self, offer: Offer | None, vector: Vector, value: float | None) -> None:
-        self._results.append((vector, value))
+    def tell(self, offer: Offer | None, vector: Vector, value: Any) -> None:
+        seed = offer.trial.seed if offer is not None and self._options.get("crn") else None
+        self._results.append(Result(vector, value, seed))
         if self._make_room_for(vector):
             self._begin()
         elif offer is not None and offer.optimizer is self._optimizer:
@@ -94,10 +111,10 @@ class Search:
                 self._review()
 
     def best(self) -> Vector:
-        return self._vector(self._optimizer.recommend().x) if self._results else self._entries.start
+        return as_vector(self._optimizer.recommend().x) if self._results else self._entries.start
 
     def successes(self) -> list[Vector]:
-        return [vector for vector, value in self._results if value is not None]
+        return [vector for vector, value, _ in self._results if value is not None]
 
     def _review(self) -> None:
         """Grow the box around the answer, or give the box up if noise hides every slope in it.
@@ -117,7 +134,7 @@ class Search:
             self._begin()
 
     def _sees_only_noise(self) -> bool:
-        e, values = self._entries, [value for _, value in self._results if value is not None]
+        e, values = self._entries, [value for _, value, _ in self._results if value is not None]
         runs = np.reshape(self.successes(), (len(values), len(e.start)))
         return hides_every_slope((runs - e.start) / e.sigma, np.array(values))
 
@@ -132,10 +149,12 @@ class Search:
 
     def _begin(self) -> None:
         options, budget = dict(self._options), None
+        known = self._results[self._forgotten :]
+        seeded = sum(result.seed is not None for result in known)  # charged when they are restored
         if self._designs is not None:
             self._listed = set(self._designs)
         elif self._budget is not None:
-            budget = max(self._budget - len(self._results), options["confirm"] + 1)
+            budget = max(self._budget - len(self._results), options["confirm"] + 1) + seeded
         if self._method in ("es", "surrogate") and self._start_was_chosen():
             options["x0"] = self._x(self._entries.start)
         if self._method == "es":
@@ -144,8 +163,12 @@ class Search:
         self._optimizer = fr.create(
             self._method, self._space(), budget=budget, seed=seed, **options
         )
-        for vector, value in self._results[self._forgotten :]:
-            self._optimizer.add(self._x(vector), value)
+        for number, (vector, value, run_seed) in enumerate(known):
+            if run_seed is not None:  # `add` takes none
+                self._optimizer.restore(fr.Trial(number, self._x(vector), run_seed))
+                self._optimizer.tell(number, value)
+            else:
+                self._optimizer.add(self._x(vector), value)
 
     def _start_was_chosen(self) -> bool:
         """Nevergrad's default is the middle of the bounds, and a method should not trust that."""
@@ -175,12 +198,9 @@ class Search:
     def _space(self) -> Any:
         if self._designs is not None:
             return fr.Designs(self._designs)
-        return {str(i): variable for i, variable in enumerate(self._box.variables())}
+        return {f"x[{i}]": variable for i, variable in enumerate(self._box.variables())}
 
     def _x(self, vector: Vector) -> Any:
         if self._designs is not None:
             return tuple(vector.tolist())
-        return {str(i): number for i, number in enumerate(vector.tolist())}
-
-    def _vector(self, x: Any) -> Vector:
-        return np.array(x if self._designs is not None else list(x.values()), float)
+        return {f"x[{i}]": number for i, number in enumerate(vector.tolist())}
