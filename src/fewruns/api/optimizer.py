@@ -6,6 +6,7 @@ import copy
 import inspect
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any, ClassVar
 
@@ -13,11 +14,12 @@ from fewruns.api.configure import snapshot
 from fewruns.api.keeper import Keeper
 from fewruns.api.opening import keep
 from fewruns.base import checks
-from fewruns.base.errors import BudgetError, TrialError
+from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
 from fewruns.problem.goal import USUAL_CONFIDENCE, USUAL_FRONT_SIZE
 from fewruns.problem.outcome import read_outcome
 from fewruns.strategies.base import Strategy
-from fewruns.study.events import Added, Asked, Cancelled, Extended, Told
+from fewruns.study.events import Added, Asked, Cancelled, Corrected, Extended, Told
+from fewruns.study.frame import to_frame
 from fewruns.study.recommendation import Recommendation
 from fewruns.study.study import Study
 from fewruns.study.trial import Trial
@@ -132,6 +134,20 @@ class Optimizer:
             render, named = study.space.render, bool(study.setup.goal.objectives)
             return [e.row(render(e.coordinates), named) for e in study.ledger.entries.values()]
 
+    def to_frame(self) -> Any:
+        """The history as a flat pandas DataFrame, with a row for each run. It needs pandas.
+
+        The columns are `id`, `seed`, the variables, the outputs, `value` and `state`. A told error
+        adds `stderr` or `cost.stderr`. A name that is taken becomes `x.name` or `outputs.name`.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20, objective="cost")
+        >>> opt.tell(opt.ask(), {"cost": 12.5, "wait": 3})
+        >>> list(opt.to_frame().columns)
+        ['id', 'seed', 'beds', 'cost', 'wait', 'value', 'state']
+        """
+        return to_frame(self.history)
+
     def ask(self, id: int | None = None) -> Trial:
         """The next run to make, charged to the budget. It never waits for pending trials.
 
@@ -152,6 +168,34 @@ class Optimizer:
             keeper.commit(run)
             return Trial(run.id, study.space.render(run.coordinates), run.seed, run.tag.copy())
 
+    def ask_many(self, n: int) -> list[Trial]:
+        """Up to `n` trials, for a round of runs. The list is empty once the search is `done`.
+
+        A round also ends where the confirmation would begin, if over a quarter of the search's
+        results are still to come: they should have a say in what is confirmed.
+
+        Args:
+            n: The most trials to return. Each is charged, as by `ask`.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", [(0, 1)], budget=20)
+        >>> while trials := opt.ask_many(8):
+        ...     print(len(trials))
+        ...     for trial in trials:
+        ...         opt.tell(trial, trial.x[0])
+        8
+        8
+        4
+        """
+        n, keeper = checks.whole("n", n, 0), self._keeper
+        trials: list[Trial] = []
+        with keeper.lock, suppress(BudgetExhausted):
+            while len(trials) < n:
+                if trials and not keeper.unclaimed() and keeper.study.would_confirm_early():
+                    break
+                trials.append(self.ask())
+        return trials
+
     def tell(self, trial: Trial | int, value: Any, *, x: Any = None) -> None:
         """Record the result of a pending trial. None, NaN and ±inf mean that the run failed.
 
@@ -167,6 +211,25 @@ class Optimizer:
             if x is not None:
                 told = told._replace(moved=study.space.read(x, study.ledger.pending[told.id].tag))
             self._keeper.commit(study.checked(told))
+
+    def correct(self, trial: Trial | int, value: Any) -> None:
+        """Replace the result of a told trial. The search goes on as if it had been told so.
+
+        Args:
+            trial: The trial or its id.
+            value: The right result, in any form that `tell` takes. None says that the run failed.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", [(0, 1)], budget=20)
+        >>> opt.tell(trial := opt.ask(), 125.0)
+        >>> opt.correct(trial, 12.5)
+        >>> opt.history[0]["value"]
+        12.5
+        """
+        with self._keeper.turn():
+            study = self._keeper.study
+            corrected = Corrected(study.ledger.told_id(trial), read_outcome(value))
+            self._keeper.commit(study.checked(corrected))
 
     def cancel(self, trial: Trial | int) -> None:
         """Withdraw a pending trial, and refund its run."""

@@ -18,6 +18,7 @@ from fewruns.study.events import (
     Added,
     Asked,
     Cancelled,
+    Corrected,
     Event,
     Extended,
     Refunded,
@@ -43,7 +44,7 @@ class Journal:
     def append(self, event: Event, line: bytes) -> None:
         # Named outputs need an objective, which the header has declared.
         has_error = isinstance(event, Told | Added) and event.outcome.stderr is not None
-        if has_error or isinstance(event, Refunded | SeedsLimited):
+        if has_error or isinstance(event, Refunded | SeedsLimited | Corrected):
             self.file.raise_version(2)
         self.file.append(line)
 
@@ -66,6 +67,8 @@ class Journal:
             case Told(trial_id, outcome, moved):
                 x = {} if moved is None else {"x": self._written(moved)}
                 return {"event": "tell", "id": trial_id, **write_outcome(outcome), **x}
+            case Corrected(trial_id, outcome):
+                return {"event": "correct", "id": trial_id, **write_outcome(outcome)}
             case Cancelled(trial_id):
                 return {"event": "cancel", "id": trial_id}
             case Added(coordinates, outcome):
@@ -85,6 +88,8 @@ class Journal:
             case "tell":
                 moved = None if entries.get("x") is None else self._coordinates(entries["x"])
                 return Told(entries["id"], outcome_in(entries), moved)
+            case "correct":
+                return Corrected(entries["id"], outcome_in(entries))
             case "cancel":
                 return Cancelled(entries["id"])
             case "add":

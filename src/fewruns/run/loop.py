@@ -17,7 +17,8 @@ from fewruns.run.dispatch import Callback, Dispatch, logger
 from fewruns.run.progress import Progress
 from fewruns.run.runners.choose import choose_runner
 from fewruns.run.simulator import Catch, Simulator
-from fewruns.study.recommendation import Recommendation, revised
+from fewruns.study.origin import Origin
+from fewruns.study.recommendation import Recommendation, revised, with_origin
 
 
 def minimize(
@@ -160,6 +161,7 @@ def _run(
             dispatch = Dispatch(optimizer, runner, watch, bar, callback)
             breakdown = dispatch.run()
         best, history = optimizer.recommend(), optimizer.history
+        with_origin(best, Origin(study_of(optimizer)))
         if best.failed and not any(run["state"] == "complete" for run in history):
             last_error = dispatch.last_error
             cause = repr(last_error) if last_error else "f returned None, NaN or an infinity"

@@ -121,7 +121,7 @@ def _bare(kind: type[BaseException], message: str) -> BaseException:
 
 def _pickled(error: BaseException) -> bytes:
     """Many exceptions do not survive pickling, and one that fails on arrival breaks a pool."""
-    import cloudpickle  # type: ignore[import-untyped]
+    import cloudpickle
 
     for candidate in (error, _Bare(error)):
         with suppress(Exception):

@@ -33,6 +33,11 @@ class Confirmation:
     def __len__(self) -> int:
         return len(self.pending) + len(self.told)
 
+    def reconsider(self, corrected: int) -> None:
+        """The wrong result may have picked the point, so all of the search may now beat it."""
+        if all(run.id != corrected for run in self.told):
+            self.told_before = 0
+
     def costs(self) -> FloatArray:
         return self.table().costs
 

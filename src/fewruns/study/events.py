@@ -48,4 +48,16 @@ class Refunded(NamedTuple):
     ids: tuple[int, ...]
 
 
-Event = Asked | Told | Cancelled | Added | Extended | SeedsLimited | Refunded
+class Corrected(NamedTuple):
+    """A new result for a told trial. In the log, it also takes the place of the first."""
+
+    id: int
+    outcome: Outcome
+
+    def applied_to(self, earlier: Event) -> Event:
+        if isinstance(earlier, Told) and earlier.id == self.id:
+            return earlier._replace(outcome=self.outcome)
+        return earlier
+
+
+Event = Asked | Told | Cancelled | Added | Extended | SeedsLimited | Refunded | Corrected

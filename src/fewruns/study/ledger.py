@@ -52,6 +52,21 @@ class Ledger:
 
     def pending_id(self, trial: Any) -> int:
         """The id of a pending trial, given the trial or its id."""
+        entry = self._entry(trial)
+        if entry.state != "pending":
+            raise TrialError(
+                f"trial {entry.id} was already told, with the value {entry.outcome.value}"
+            )
+        return int(entry.id or 0)
+
+    def told_id(self, trial: Any) -> int:
+        """The id of a told trial, given the trial or its id."""
+        entry = self._entry(trial)
+        if entry.state == "pending":
+            raise TrialError(f"trial {entry.id} has no result yet; tell it one")
+        return int(entry.id or 0)
+
+    def _entry(self, trial: Any) -> Entry:
         trial_id = trial.id if isinstance(trial, Trial) else trial
         if type(trial_id) is not int and not is_whole(trial_id):
             raise TrialError(f"expected a Trial or its id, got {brief(trial)}")
@@ -60,15 +75,7 @@ class Ledger:
             raise TrialError(f"unknown trial {trial_id}: it was never asked for, or was cancelled")
         if isinstance(trial, Trial) and trial.seed != entry.seed:
             raise TrialError(f"unknown trial {trial_id}: its seed is not the one handed out here")
-        if entry.state != "pending":
-            value = entry.outcome.value
-            raise TrialError(f"trial {trial_id} was already told, with the value {value}")
-        return int(trial_id)
-
-    def told_id(self, trial_id: Any) -> int:
-        if not is_whole(trial_id) or trial_id not in self.entries or trial_id in self.pending:
-            raise TrialError(f"there is no told trial with id {brief(trial_id)}")
-        return int(trial_id)
+        return entry
 
     def open(self, trial_id: int, run: Run, coordinates: FloatArray) -> None:
         self.entries[trial_id] = Entry(trial_id, coordinates, run.seed)

@@ -8,8 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from fewruns.base.errors import OptionError
 from fewruns.base.lookup import same
 from fewruns.problem.outcome import Estimate
+from fewruns.study.frame import to_frame
+from fewruns.study.origin import Origin
 from fewruns.study.printing import (
     Style,
     show,
@@ -24,12 +27,12 @@ MOST_OTHER_OUTPUTS = 8  # to print, of those that the goal does not use
 
 
 class _Printable:
-    """Keeps the style of printing out of the fields and `vars`, which users export."""
+    """Keeps the style of printing and the search out of `vars`, which users export."""
 
-    __slots__ = ("_style",)
+    __slots__ = ("_origin", "_style")
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_style": style_of(self)}
+        return vars(self) | {"_style": style_of(self), "_origin": origin_of(self)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         for name, value in state.items():
@@ -76,6 +79,18 @@ class Recommendation(_Printable):
     """The chance that all constraints on outputs hold at `x`. None if there are none."""
     front: list[Recommendation] | None = None
     """With several objectives: settings that no other beats in all, sorted by the first."""
+
+    def to_frame(self) -> Any:
+        """The `history` as a flat pandas DataFrame, like `Optimizer.to_frame`.
+
+        >>> import fewruns as fr
+        >>> best = fr.minimize(lambda x: x["beds"], {"beds": fr.Int(1, 3)}, budget=15)
+        >>> best.to_frame().shape
+        (15, 5)
+        """
+        if self.history is None:
+            raise OptionError("only a result of minimize has a history; use opt.to_frame()")
+        return to_frame(self.history)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Recommendation):
@@ -187,7 +202,16 @@ def with_style(best: Recommendation, style: Style) -> Recommendation:
 
 def revised(best: Recommendation, **changes: Any) -> Recommendation:
     """A copy with other values in some fields. Unlike `replace`, it keeps the style."""
-    return with_style(replace(best, **changes), style_of(best))
+    return with_origin(with_style(replace(best, **changes), style_of(best)), origin_of(best))
+
+
+def with_origin(best: Recommendation, origin: Origin | None) -> Recommendation:
+    object.__setattr__(best, "_origin", origin)
+    return best
+
+
+def origin_of(best: _Printable) -> Origin | None:
+    return getattr(best, "_origin", None)
 
 
 def style_of(best: _Printable) -> Style:

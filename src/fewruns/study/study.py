@@ -22,6 +22,7 @@ from fewruns.study.events import (
     Added,
     Asked,
     Cancelled,
+    Corrected,
     Event,
     Extended,
     Refunded,
@@ -29,9 +30,11 @@ from fewruns.study.events import (
     Told,
 )
 from fewruns.study.first_runs import steered
-from fewruns.study.ledger import Ledger
+from fewruns.study.ledger import Entry, Ledger
 from fewruns.study.seeds import SEED_LIMIT, Seeds, read_max_seed
 from fewruns.study.setup import Setup
+
+MOST_PENDING_SHARE = 0.25
 
 
 class Study:
@@ -87,6 +90,9 @@ class Study:
                 return Told(trial_id, outcome, moved)
             case Added(coordinates, outcome):
                 return Added(coordinates, self._settled(outcome, coordinates))
+            case Corrected(trial_id, outcome):
+                entry = self.ledger.entries[trial_id := self.ledger.told_id(trial_id)]
+                return Corrected(trial_id, self._settled(outcome, entry.coordinates, entry))
             case Cancelled(trial_id):
                 return Cancelled(self.ledger.pending_id(trial_id))
             case Extended(budget):
@@ -103,12 +109,14 @@ class Study:
         return event
 
     def after(self, event: Event) -> Study:
-        """This study with the event applied, or for a refund one that never had those trials."""
-        if not isinstance(event, Refunded):
-            self._apply(event)
-            return self
-        gone = set(event.ids)
-        return Study(self.setup, (e for e in self.log if getattr(e, "id", None) not in gone))
+        """This study with the event applied, or a new one if the event changes the past."""
+        if isinstance(event, Refunded):
+            gone = set(event.ids)
+            return Study(self.setup, (e for e in self.log if getattr(e, "id", None) not in gone))
+        if isinstance(event, Corrected):
+            return Study(self.setup, [*map(event.applied_to, self.log), event])
+        self._apply(event)
+        return self
 
     def stop_reason(self) -> str | None:
         spent = self.ledger.spent == self.budget.total
@@ -117,6 +125,11 @@ class Study:
         if self.budget.total is None and self.ledger.spent >= (self.seeds.max_seed or np.inf):
             return "max_seed"
         return self._stopped_early or ("budget" if spent else None)
+
+    def would_confirm_early(self) -> bool:
+        """Whether the next run would fix the answer while much of the search is still pending."""
+        begins = self.confirmation is None and self._confirmation_is_due()
+        return begins and len(self.ledger.pending) > MOST_PENDING_SHARE * self.ledger.spent
 
     def exhausted(self) -> BudgetExhausted:
         return BudgetExhausted(
@@ -147,11 +160,14 @@ class Study:
         """The confirming runs that were told, at any point, and failed ones too."""
         return self.observations.table_of(self.confirmation.told if self.confirmation else ())
 
-    def _settled(self, outcome: Outcome, coordinates: FloatArray) -> Outcome:
+    def _settled(
+        self, outcome: Outcome, coordinates: FloatArray, old: Entry | None = None
+    ) -> Outcome:
         goal = self.setup.goal
         if outcome.outputs is None and not goal.objectives:
             return outcome
-        return goal.settled(outcome, self.space.encode(coordinates), not self.ledger.complete)
+        others = self.ledger.complete - (old is not None and old.state == "complete")
+        return goal.settled(outcome, self.space.encode(coordinates), not others)
 
     def _to_confirm(self) -> FloatArray:
         confirmation = self.confirmation
@@ -175,6 +191,8 @@ class Study:
         elif isinstance(event, Added):
             self.ledger.add(*event)
             self._learn(self._run(None, event.coordinates, None, None), event.outcome)
+        elif isinstance(event, Corrected) and self.confirmation is not None:
+            self.confirmation.reconsider(event.id)
         elif isinstance(event, SeedsLimited):
             self.seeds.max_seed = read_max_seed(event.max_seed, None)
         elif isinstance(event, Extended):
