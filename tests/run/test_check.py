@@ -26,7 +26,7 @@ def test_a_sound_simulator_gets_no_note():
     assert len(found.history) == 11 and 0 < found.seconds < 1 and 0.2 < found.noise < 3
     assert "has an effect, and fixes the result" in str(found) and "would help" in str(found)
     assert found.crn_saving == pytest.approx(1)
-    assert doctest.testmod(checkup) == (0, 4)
+    assert doctest.testmod(checkup) == (0, 6)
 
 
 def test_crn_is_seldom_advised_where_settings_share_no_noise():
@@ -91,3 +91,47 @@ def test_it_raises_if_nothing_works():
     assert isinstance(caught.value.__cause__, KeyError)
     with pytest.raises(fr.TrialError, match="one real number"):
         fr.check(lambda x: "3", SPACE)
+
+
+def clinic(x, seed):
+    wait = fr.Estimate(sound(x, seed), 1.0)
+    return {"cost": 40 * x["beds"], "wait": wait, "clock": random.random(), "state": "ok"}
+
+
+def test_named_outputs_are_reported_and_only_the_goals_are_judged():
+    found = fr.check(clinic, SPACE, objective="cost + 2 * wait", constraints=["wait <= 10"])
+    assert answers(found) == (True, True, True) and found.notes == []
+    first = [run for run in found.history[:-1] if run["x"] == found.history[0]["x"]]
+    waits = [run["outputs"]["wait"].mean for run in first]
+    assert list(found.outputs) == ["cost", "wait", "clock"]
+    assert found.outputs["wait"].mean == pytest.approx(np.mean(waits))
+    assert found.outputs["cost"].stderr == 0
+    assert found.noise == pytest.approx(2 * np.std(waits, ddof=1))
+    assert "wait, with its error: from" in str(found) and "state: no number" in str(found)
+
+
+def test_without_an_objective_every_output_is_judged():
+    found = fr.check(clinic, SPACE)
+    assert found.seed_fixes_result is False and found.noise is None
+    assert "gave clock = " in found.notes[0] and "needs an objective" in found.notes[1]
+
+
+@pytest.mark.parametrize(
+    "goal", [{"objective": "wiat"}, {"objective": "cost", "constraints": "wiat <= 3"}]
+)
+def test_a_misspelt_name_is_caught_after_one_run(goal):
+    runs = []
+    with pytest.raises(fr.TrialError, match=r"wiat.*cost, wait"):
+        fr.check(lambda x, seed: runs.append(x) or clinic(x, seed), SPACE, **goal)
+    assert len(runs) == 1
+
+
+def test_an_output_that_is_never_a_number_is_named():
+    with pytest.raises(fr.AllRunsFailed, match="the output wait was missing"):
+        fr.check(lambda x: {"cost": 1, "wait": None}, SPACE, objective="wait")
+
+
+@pytest.mark.parametrize(("told", "wrong"), [(0.05, True), (1, False), (30, True)])
+def test_a_told_error_is_compared_with_the_scatter(told, wrong):
+    found = fr.check(lambda x, seed: fr.Estimate(sound(x, seed), told), SPACE)
+    assert any("told standard error" in note for note in found.notes) == wrong

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import islice
 from statistics import median
 from typing import Any
@@ -15,9 +17,12 @@ from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import AllRunsFailed
 from fewruns.problem.cube import Cube, read_cube
 from fewruns.problem.finite import Finite, Listed
+from fewruns.problem.outcome import Outcome
 from fewruns.problem.variables import Designs
+from fewruns.problem.wishes import read_goal
 from fewruns.run.breakdown import SMALL_SEEDS
-from fewruns.run.findings import CheckRun, Findings, draw_findings
+from fewruns.run.check_runs import CheckRun
+from fewruns.run.findings import Findings, draw_findings
 from fewruns.run.simulator import Result, Simulator
 from fewruns.study.seeds import SEED_LIMIT, Seeds, read_max_seed
 from fewruns.study.trial import Trial
@@ -28,7 +33,13 @@ DISTANCE = 0.1  # between the two settings, as a share of each range
 
 
 def check(
-    f: Callable[..., Any], space: Any, *, seed: int = 0, max_seed: int | None = None
+    f: Callable[..., Any],
+    space: Any,
+    *,
+    objective: Any = None,
+    constraints: Any = None,
+    seed: int = 0,
+    max_seed: int | None = None,
 ) -> Findings:
     """Make about a dozen runs of `f`, and say what a search should know. Print the result.
 
@@ -38,6 +49,10 @@ def check(
     Args:
         f: The simulator, as for `minimize`.
         space: Its space, as for `create`.
+        objective: As for `create`. If `f` gives no output of a name in it, a `TrialError` says so
+            after one run. Without it, all named outputs are checked.
+        constraints: As for `create`, with names checked likewise. No run breaks a constraint on
+            variables alone.
         seed: Picks the settings and the seeds that are tried.
         max_seed: The largest seed that `f` takes, if that is known.
 
@@ -46,13 +61,17 @@ def check(
     >>> found = fr.check(lambda x, seed: x[0] + random.Random(seed).random(), [(0, 1)])
     >>> found.seed_has_effect, found.seed_fixes_result, found.crn_helps
     (True, True, True)
+    >>> found = fr.check(lambda x: {"cost": 3 * x[0], "wait": 2}, [(0, 1)], objective="cost")
+    >>> found.outputs["cost"].mean
+    1.5
     """
     simulator = Simulator(f, Exception, space)
 
     def run(trial: Trial) -> Result:
         return simulator.run(trial.x, trial.seed)
 
-    return Checkup(run, space, simulator.takes_seed, seed, max_seed).findings()
+    wishes = {"objective": objective, "constraints": constraints}
+    return Checkup(run, space, simulator.takes_seed, seed, max_seed, **wishes).findings()
 
 
 class Checkup:
@@ -64,9 +83,11 @@ class Checkup:
         seed: int,
         max_seed: int | None,
         rounded: Callable[[FloatArray], FloatArray] = np.asarray,
+        **wishes: Any,
     ) -> None:
         self._run, self._takes_seed, self._rounded = run, takes_seed, rounded
-        self._space = Listed(space) if isinstance(space, Designs) else read_cube(space)
+        whole = Listed(space) if isinstance(space, Designs) else read_cube(space)
+        self._space, self._goal = read_goal(whole, "minimize", **wishes)
         self._seeds = Seeds(checks.whole("seed", seed, 0), read_max_seed(max_seed, SEEDS_COMPARED))
         self._runs: list[CheckRun] = []
         self._seconds: list[float] = []
@@ -87,7 +108,7 @@ class Checkup:
             for seed in seeds[1:]:
                 self._works(second, seed)
         self._works(first, seeds[0])  # last, so that state left by other runs shows
-        return draw_findings(self._runs, median(self._seconds), self._takes_seed)
+        return draw_findings(self._runs, median(self._seconds), self._takes_seed, self._goal)
 
     def _working(self, settings: Iterator[FloatArray], seed: int) -> FloatArray | None:
         tried = map(self._rounded, islice(settings, SETTINGS_TRIED))
@@ -118,21 +139,34 @@ class Checkup:
         seconds = time.perf_counter() - started
         if result.error is not None and result.kind == "raised":
             raise result.error
-        failure = ""
-        if result.outcome.failed:
+        outcome, failure = self._settled(result.outcome, setting), ""
+        if outcome.failed:
             self._last_error = result.error
-            failure = _described(result)
+            failure = self._described(result)
         else:
             self._seconds.append(seconds)
         x = self._space.render(setting)  # anew, as the simulator may have changed its own
-        self._runs.append(CheckRun(setting.tobytes(), x, seed, result.outcome.value, failure))
+        self._runs.append(CheckRun(setting.tobytes(), x, seed, outcome, failure))
         return not failure
 
+    def _settled(self, outcome: Outcome, setting: FloatArray) -> Outcome:
+        """As a search would take it, except that named outputs need no objective yet."""
+        if outcome.failed and not self._goal.objectives:
+            numbers = map(outcome.number, outcome.outputs or ())
+            return replace(outcome, usable=any(map(math.isfinite, numbers)))
+        return self._goal.settled(outcome, self._space.encode(setting), not self._seconds)
 
-def _described(result: Result) -> str:
-    if result.error is None:
-        return "f returned None, NaN or an infinity"
-    return repr(result.error) if result.kind == "caught" else str(result.error)
+    def _described(self, result: Result) -> str:
+        if result.error is not None:
+            return repr(result.error) if result.kind == "caught" else str(result.error)
+        if result.outcome.outputs is None:
+            return "f returned None, NaN or an infinity"
+        for name in self._goal.outputs:
+            if math.isnan(result.outcome.number(name)):
+                return f"the output {name} was missing, NaN or infinite"
+        if self._goal.objectives:
+            return "the objective is undefined for its outputs"
+        return "none of its outputs was a number"
 
 
 def _spread(space: Cube | Finite, rng: np.random.Generator) -> Iterator[FloatArray]:

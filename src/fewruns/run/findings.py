@@ -4,29 +4,22 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from statistics import fmean
+from typing import Any
 
-import numpy as np
-
+from fewruns.problem.goal import Goal
+from fewruns.problem.outcome import Estimate, Outcome
+from fewruns.run.check_runs import CheckRun, Series, output_names
 from fewruns.study.printing import show
 
-ROUNDING_ERROR = 1e-12  # threads may add up in any order
-FEWEST_PAIRS = 4
+MOST_OUTPUTS_PRINTED = 20
 # The variance of a difference on shared seeds, as a share of that on separate ones. Five pairs of
 # independent normal runs fall below the first about once in 25 times.
 CRN_HELPS, CRN_DOES_NOT = 0.25, 0.5
-
-
-class CheckRun(NamedTuple):
-    """`setting` is the same for runs with the same `x`. A failed run has no `value`."""
-
-    setting: bytes
-    x: Any
-    seed: int
-    value: float | None
-    failure: str
+_NAME_AN_OBJECTIVE = (
+    "The outputs have names, so a search needs an objective that says which one to optimize."
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -36,7 +29,7 @@ class Findings:
     seconds: float
     """The median time of a run."""
     noise: float | None
-    """The standard deviation of the results of one setting."""
+    """The standard deviation of the results of one setting, or of the first objective."""
     seed_has_effect: bool | None
     """Whether another seed gives another result."""
     seed_fixes_result: bool | None
@@ -48,11 +41,11 @@ class Findings:
     notes: list[str]
     """What to put right or to know before a search. Usually there is nothing."""
     history: list[dict[str, Any]] = field(repr=False)
-    """Every run, with its `x`, `seed` and `value`."""
+    """Every run, with its `x`, `seed` and `value`, and its `outputs` if those have names."""
+    outputs: dict[str, Estimate] = field(default_factory=dict)
+    """The mean of each named output, at the first setting that gave a number for it."""
 
     def __str__(self) -> str:
-        values = [run["value"] for run in self.history if run["value"] is not None]
-        noise = f"; the noise's standard deviation is {self.noise:.2g}" if self.noise else ""
         seed = "has an effect" if self.seed_has_effect else "may have no effect"
         if self.seed_has_effect is False:
             seed = "has no effect"
@@ -64,7 +57,7 @@ class Findings:
             crn += f": a common seed removed {self.crn_saving:.0%} of a difference's variance"
         rows = [
             ("time", f"{self.seconds:.3g} s a run, over {len(self.history)} runs"),
-            ("output", f"one number, from {min(values):.6g} to {max(values):.6g}{noise}"),
+            *self._output_rows(),
             ("seed", seed),
             ("crn", crn),
             *(("note", note) for note in self.notes),
@@ -74,23 +67,47 @@ class Findings:
             for label, text in rows
         )
 
+    def _output_rows(self) -> list[tuple[str, str]]:
+        values = [run["value"] for run in self.history if run["value"] is not None]
+        named = [Outcome(outputs=run["outputs"]) for run in self.history if "outputs" in run]
+        if not named:
+            return [("output", f"one number, {_range(values, self.noise)}")]
+        names, lines = list(dict.fromkeys(n for run in named for n in run.outputs or ())), []
+        for name in names[:MOST_OUTPUTS_PRINTED]:
+            if (estimate := self.outputs.get(name)) is None:
+                lines.append(f"{name}: no number, so no formula can use it")
+                continue
+            numbers = [number for run in named if not math.isnan(number := run.number(name))]
+            noise = (estimate.stderr or 0) * (estimate.n or 0) ** 0.5
+            told = ", with its error" * any(run.error(name) >= 0 for run in named)
+            lines.append(f"{name}{told}: {_range(numbers, noise)}")
+        if (more := len(names) - MOST_OUTPUTS_PRINTED) > 0:
+            lines.append(f"and {more:,} more, in .outputs")
+        rows = [("" if i else "outputs", line) for i, line in enumerate(lines)]
+        return rows + ([("goal", f"the objective, {_range(values, self.noise)}")] if values else [])
+
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """For IPython and notebooks."""
         printer.text(str(self))
 
 
-def draw_findings(runs: list[CheckRun], seconds: float, takes_seed: bool) -> Findings:
-    """The last of `runs` repeats the first that worked."""
-    *compared, repeat = runs
-    results: dict[bytes, dict[int, float]] = {}
-    for run in compared:
-        if run.value is not None:
-            results.setdefault(run.setting, {})[run.seed] = run.value
-    before = results[repeat.setting][repeat.seed]
-    replicated = [list(by_seed.values()) for by_seed in results.values() if len(by_seed) > 1]
-    varies = not all(_same(value, values[0]) for values in replicated for value in values)
-    fixes = None if repeat.value is None else _same(repeat.value, before)
-    share = _paired_share(*results.values()) if len(results) == 2 and varies else None
+def _range(values: list[float], noise: float | None) -> str:
+    spread = f"; the noise's standard deviation is {noise:.2g}" if noise else ""
+    return f"from {min(values):.6g} to {max(values):.6g}{spread}"
+
+
+def draw_findings(runs: list[CheckRun], seconds: float, takes_seed: bool, goal: Goal) -> Findings:
+    """The last of `runs` repeats the first that worked. Outputs that `goal` omits do not count."""
+    names = output_names(runs)
+    outputs = {name: series for name in names if (series := Series(runs, name)).results}
+    value = Series(runs, None)
+    judged = [outputs[name] for name in goal.outputs or outputs] or [value]
+    replicated = any(series.replicated for series in judged)
+    varies = any(series.varies for series in judged)
+    unfixed = next((series for series in judged if series.is_fixed is False), None)
+    fixes = None if runs[-1].failure else unfixed is None
+    shares = [share for series in judged if (share := series.paired_share()) is not None]
+    share = fmean(shares) if shares else None
 
     has_effect = varies if fixes and replicated else None
     crn_helps = None
@@ -100,50 +117,39 @@ def draw_findings(runs: list[CheckRun], seconds: float, takes_seed: bool) -> Fin
     elif share is not None and not CRN_HELPS <= share <= CRN_DOES_NOT:
         crn_helps = share < CRN_HELPS and fixes is not False
     notes = [
-        _note_on_seeding(takes_seed, varies, fixes, before, repeat) if replicated else "",
-        _note_on_equal_seeds(results) if varies else "",
-        _note_on_settings(results),
-        _note_on_failures(runs, repeat.setting, takes_seed),
+        _note_on_seeding(takes_seed, varies, unfixed) if replicated else "",
+        _note_on_equal_seeds([series for series in judged if series.varies]),
+        _note_on_settings(judged),
+        _note_on_told_errors(judged),
+        _note_on_failures(runs, runs[-1].setting, takes_seed),
+        _NAME_AN_OBJECTIVE * bool(names and not goal.objectives),
     ]
     return Findings(
         seconds=seconds,
-        noise=math.sqrt(np.mean([np.var(x, ddof=1) for x in replicated])) * varies
-        if replicated
-        else None,
+        noise=value.noise(),
         seed_has_effect=has_effect,
         seed_fixes_result=fixes,
         crn_helps=crn_helps,
         crn_saving=None if share is None or has_effect is False else 1 - share,
         notes=list(filter(None, notes)),
-        history=[{"x": run.x, "seed": run.seed, "value": run.value} for run in runs],
+        history=[run.row(named=bool(names)) for run in runs],
+        outputs={name: series.estimate() for name, series in outputs.items()},
     )
 
 
-def _same(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=ROUNDING_ERROR)
-
-
-def _paired_share(first: dict[int, float], second: dict[int, float]) -> float | None:
-    pairs = np.array([(first[seed], second[seed]) for seed in first if seed in second])
-    if len(pairs) < FEWEST_PAIRS or not (separate := pairs.var(axis=0).sum()):
-        return None
-    return float(np.var(pairs[:, 0] - pairs[:, 1]) / separate)
-
-
-def _note_on_seeding(
-    takes_seed: bool, varies: bool, fixes: bool | None, before: float, repeat: CheckRun
-) -> str:
-    if not takes_seed and (varies or fixes is False):
+def _note_on_seeding(takes_seed: bool, varies: bool, unfixed: Series | None) -> str:
+    if not takes_seed and (varies or unfixed):
         return "The simulator is given no seed, so a search cannot be repeated or use crn."
     if not takes_seed:
         return (
             "The simulator is given no seed, and its results never vary. If it is random, "
             "it uses one seed of its own, and a search would tune for that seed's luck."
         )
-    if fixes is False:
+    if unfixed:
         return (
-            f"The same setting and seed gave {before:.12g} and then {repeat.value:.12g}. Some of "
-            "the randomness does not come from the seed, or one run leaves state to the next."
+            f"The same setting and seed gave {unfixed.show(unfixed.before)} and then "
+            f"{unfixed.again:.12g}. Some of the randomness does not come from the seed, or one run "
+            "leaves state to the next."
         )
     if not varies:
         return (
@@ -153,25 +159,34 @@ def _note_on_seeding(
     return ""
 
 
-def _note_on_equal_seeds(results: dict[bytes, dict[int, float]]) -> str:
-    """A count may well repeat, but a number with many digits does not."""
-    for by_seed in results.values():
-        ((value, count),) = Counter(by_seed.values()).most_common(1)
-        if count > 1 and float(f"{value:.4g}") != value and not value.is_integer():
-            seeds = sorted(seed for seed, result in by_seed.items() if result == value)
-            return (
-                f"The seeds {', '.join(map(str, seeds))} all gave {value:.12g}. If the simulator "
-                "cuts large seeds down, set max_seed to the largest that it takes."
-            )
-    return ""
+def _note_on_equal_seeds(varying: list[Series]) -> str:
+    """A count may well repeat, but a number with many digits does not. Nor do all outputs."""
+    ties = [series.tied_seeds() for series in varying]
+    if not ties or not all(ties) or len({tie[0] for tie in ties if tie}) > 1:
+        return ""
+    seeds, value = next(filter(None, ties))
+    return (
+        f"The seeds {', '.join(map(str, seeds))} all gave {varying[0].show(value)}. If the "
+        "simulator cuts large seeds down, set max_seed to the largest that it takes."
+    )
 
 
-def _note_on_settings(results: dict[bytes, dict[int, float]]) -> str:
-    first, *others = results.values()
-    if others and all(first[seed] == value for seed, value in others[0].items()):
+def _note_on_settings(judged: list[Series]) -> str:
+    if all(series.ignores_settings() for series in judged):
         return (
             "Two settings gave the same results. Make sure that the settings reach the simulator."
         )
+    return ""
+
+
+def _note_on_told_errors(judged: list[Series]) -> str:
+    for series in judged:
+        if (told := series.wrong_error()) is not None:
+            return (
+                f"The told standard error{f' of {series.name}' * bool(series.name)} is about "
+                f"{told:.2g}, but the results of one setting vary by {series.noise():.2g}. Tell "
+                "the standard error of the run's mean, or leave it out."
+            )
     return ""
 
 
