@@ -1,1 +1,1 @@
-"""A search of vectors that may have no bounds. It is private to the adapters, which share it."""
+"""Private to the adapters: a search of vectors that may have no bounds, and told constraints."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,15 +53,22 @@ class Search:
     around the start. When it must grow, a new optimizer takes over the results so far.
 
     `options` go to `fr.create`. In a formula, the vector's numbers are `x[0]`, `x[1]` and so on.
+    `earlier` holds vectors and their results, which have used some of the budget.
     """
 
     def __init__(
-        self, method: str, options: dict[str, Any], entries: Entries, budget: int | None, seed: int
+        self,
+        method: str,
+        options: dict[str, Any],
+        entries: Entries,
+        budget: int | None,
+        seed: int,
+        earlier: Iterable[tuple[Vector, Any]] = (),
     ) -> None:
         self._method, self._entries, self._budget = method, entries, budget
         self._options = {"confirm": 0, **options}  # the callers have no use for an interval
         self._rng = np.random.default_rng(seed)
-        self._results: list[Result] = []
+        self._results: list[Result] = [Result(*result, None) for result in earlier]
         self._forgotten = 0  # the first results, which a new optimizer is not told
         self._designs: list[tuple[float, ...]] | None = None
         self._box = Box(entries, FIRST_REACH)
@@ -73,6 +81,9 @@ class Search:
         if self._method == "es":
             self._box = Box(self._entries, FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
+        self._listed = set(self._designs or ())
+        for result in self._results:
+            self._make_room_for(result.vector)
         self._begin()
 
     def ask(self) -> Offer:
@@ -110,8 +121,11 @@ class Search:
             if self._designs is None and self._entries.unbounded.any():
                 self._review()
 
+    def recommend(self) -> fr.Recommendation:
+        return self._optimizer.recommend()
+
     def best(self) -> Vector:
-        return as_vector(self._optimizer.recommend().x) if self._results else self._entries.start
+        return as_vector(self.recommend().x) if self._results else self._entries.start
 
     def successes(self) -> list[Vector]:
         return [vector for vector, value, _ in self._results if value is not None]
@@ -130,8 +144,10 @@ class Search:
             self._forgotten = len(self._results)  # as parents, they would pull it out into the box
             self._box = Box(self._entries, FREE_REACH)
             self._begin()
-        elif self._box.grow_around(self.best()):
-            self._begin()
+        else:
+            best = self.recommend()
+            if sum(self._box.grow_around(as_vector(each.x)) for each in best.front or [best]):
+                self._begin()
 
     def _sees_only_noise(self) -> bool:
         e, values = self._entries, [value for _, value, _ in self._results if value is not None]
@@ -144,6 +160,7 @@ class Search:
             known = tuple(vector.tolist()) in self._listed
             if not known:
                 self._designs.append(tuple(vector.tolist()))
+                self._listed.add(self._designs[-1])
             return not known
         return self._box.grow_to_hold(vector)
 
@@ -151,9 +168,7 @@ class Search:
         options, budget = dict(self._options), None
         known = self._results[self._forgotten :]
         seeded = sum(result.seed is not None for result in known)  # charged when they are restored
-        if self._designs is not None:
-            self._listed = set(self._designs)
-        elif self._budget is not None:
+        if self._designs is None and self._budget is not None:
             budget = max(self._budget - len(self._results), options["confirm"] + 1) + seeded
         if self._method in ("es", "surrogate") and self._start_was_chosen():
             options["x0"] = self._x(self._entries.start)

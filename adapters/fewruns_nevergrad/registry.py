@@ -11,19 +11,35 @@ from nevergrad.optimization.base import ConfiguredOptimizer
 import fewruns as fr
 from fewruns_nevergrad.optimizer import FewrunsOptimizer
 
+SET_BY_NEVERGRAD = {
+    "budget",
+    "seed",
+    "direction",
+    "crn",
+    "x0",
+    "sigma0",
+    "objective",
+    "constraints",
+}
+
 
 class Fewruns(ConfiguredOptimizer):
     """A fewruns method with options, to call like any of Nevergrad's optimizer classes.
 
-    `Fewruns("es", lam=20)(parametrization, budget=200)`
+    Args:
+        method: One of `fewruns.methods()`.
+        options: As for `fewruns.create`, such as `confidence`, `front_size` and the method's own.
+
+    >>> from fewruns_nevergrad import Fewruns
+    >>> optimizer = Fewruns("es", lam=20)(parametrization=2, budget=200)
     """
 
     def __init__(self, method: str = "auto", **options: Any) -> None:
         compares_a_list(method)  # refuses an unknown name
-        if taken := options.keys() & {"budget", "seed", "direction", "crn", "x0", "sigma0"}:
+        if taken := options.keys() & SET_BY_NEVERGRAD:
             raise fr.OptionError(
                 f"{', '.join(sorted(taken))} cannot be set here: Nevergrad has no simulator seeds, "
-                "and the optimizer and its parametrization set the rest"
+                "and the optimizer, its parametrization and its tells set the rest"
             )
         # Nevergrad's own constructor cannot describe keyword arguments that it does not know.
         self._OptimizerClass, self._as_config = FewrunsOptimizer, False

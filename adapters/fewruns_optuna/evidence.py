@@ -5,15 +5,15 @@ Only the objective knows which parameters and ranges go with a value. Its trials
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from statistics import fmean
 from typing import Any
 
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
 from fewruns_optuna.ranges import Ranged, fraction
 from fewruns_optuna.space import Point, Space
+from fewruns_optuna.stored import has_result
 from fewruns_optuna.versions import Versions
 
 Params = dict[str, Any]
@@ -58,16 +58,13 @@ class Evidence:
                 return found
         return None
 
-    def best_near(self, point: Point, sign: float) -> tuple[Params, list[float]]:
-        """The best of the settings that ran nearest to a point, and its results."""
+    def near(self, point: Point) -> list[tuple[Params, list[FrozenTrial]]]:
+        """The settings that ran nearest to a point, in that order, each with its trials."""
         by_setting: dict[frozenset[Any], list[FrozenTrial]] = defaultdict(list)
         for trial in sorted(self._results, key=lambda trial: self._distance(trial, point)):
             by_setting[frozenset(self._space.numbers(trial.params).items())].append(trial)
-        near = [
-            (self._in_order(trials[0].params), [t.value for t in trials if t.value is not None])
-            for trials in list(by_setting.values())[:NEIGHBOURS]
-        ]
-        return min(near, key=lambda setting: sign * fmean(setting[1]))
+        nearest = list(by_setting.values())[:NEIGHBOURS]
+        return [(self._in_order(trials[0].params), trials) for trials in nearest]
 
     def _layout(self, trial: FrozenTrial) -> frozenset[Any]:
         dependent = self._space.dependent
@@ -98,11 +95,6 @@ class Evidence:
 
     def _in_order(self, params: Params) -> Params:
         return {name: params[name] for name in self._space.distributions if name in params}
-
-
-def has_result(trial: FrozenTrial) -> bool:
-    complete = trial.state == TrialState.COMPLETE
-    return complete and trial.value is not None and math.isfinite(trial.value)
 
 
 def _since_last_edit(trials: list[FrozenTrial]) -> list[FrozenTrial]:

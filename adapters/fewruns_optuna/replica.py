@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from optuna.trial import FrozenTrial, TrialState
+from optuna.trial import FrozenTrial
 
 import fewruns as fr
+from fewruns_optuna.goal import Goal
 from fewruns_optuna.ownership import Ownership, is_queued
 from fewruns_optuna.space import Point, Space
 from fewruns_optuna.stored import Record, Settings
@@ -17,15 +18,17 @@ SELECTIONS = (fr.SubsetSelection, fr.KNPlusPlus, fr.Rinott)
 
 
 def create_optimizer(
-    settings: Settings, space: Space, direction: str, left_out: int = 0
+    settings: Settings, space: Space, goal: Goal, left_out: int = 0
 ) -> fr.Optimizer:
     """`left_out` trials have used some of the budget, and the optimizer will not hear of them."""
     options, budget = dict(settings.options), settings.budget
     if isinstance(options.get("x0"), Mapping):  # it may name parameters not yet seen
         options["x0"] = space.nearest(space.numbers(options["x0"]))
 
+    goal.avoid(space.distributions)
+
     def create(runs: int | None) -> fr.Optimizer:
-        common: dict[str, Any] = {"budget": runs, "seed": settings.seed, "direction": direction}
+        common: dict[str, Any] = {"budget": runs, "seed": settings.seed, **goal.arguments()}
         return fr.create(settings.method, space.variables(), **common, **options)
 
     whole = create(budget)
@@ -33,7 +36,8 @@ def create_optimizer(
         return whole
     rest = budget - left_out % budget
     if budget >= 60 and not isinstance(whole, SELECTIONS) and not options.get("paper"):
-        options.setdefault("confirm", min(10, budget // 20, rest // 2))  # as for the whole budget
+        usual = min(10, budget // 20) * (2 if goal.constraints.names else 1)
+        options.setdefault("confirm", min(usual, rest // 2))  # as for the whole budget
     try:
         return create(rest)
     except fr.BudgetError:
@@ -44,18 +48,18 @@ class Replica:
     """`optimizer` is None until some parameter is known. Trials past `last_run` are not charged."""
 
     def __init__(
-        self, settings: Settings, direction: str, ownership: Ownership, last_run: float = math.inf
+        self, settings: Settings, goal: Goal, ownership: Ownership, last_run: float = math.inf
     ) -> None:
         self.settings, self.ownership = settings, ownership
-        self._direction, self._last_run = direction, last_run
+        self.goal, self._last_run = goal, last_run
         self.space = Space(settings.distributions(), settings.fixed or {})
         self._start_over(left_out=0)
 
     def _start_over(self, left_out: int) -> None:
         self.optimizer = None
         if self.space.distributions:
-            self.optimizer = create_optimizer(self.settings, self.space, self._direction, left_out)
-        self.points: dict[int, Point | None] = {}  # of finished trials. None is outside the space.
+            self.optimizer = create_optimizer(self.settings, self.space, self.goal, left_out)
+        self.points: dict[int, Point | None] = {}  # of finished trials. None is left out.
         self.seen = 0  # trial numbers below this are finished or in `_unfinished`
         self._left_out = left_out
         self._unfinished: set[int] = set()
@@ -70,9 +74,9 @@ class Replica:
         return optimizer.done or optimizer.spent + self._left_out >= budget
 
     def follow(self, trials: list[FrozenTrial]) -> None:
-        """Catch up. Only new and unfinished trials are read, unless the space has changed."""
+        """Catch up. Only new and unfinished trials are read, unless the problem has changed."""
         news = self._news(trials)
-        changed = self.space.learn(news)
+        changed = self.space.learn(news) | self.goal.learn(news)
         points = self._locate(news)
         if changed or self._count_left_out(news, points):
             news, points = trials, self._locate(trials)
@@ -90,8 +94,11 @@ class Replica:
         return [t for t in trials if t.number >= self.seen or t.number in self._unfinished]
 
     def _locate(self, trials: list[FrozenTrial]) -> dict[int, Point | None]:
+        early = self.goal.constraints.came_too_early
         return {
-            trial.number: self.space.locate(trial, self._proposed(trial))
+            trial.number: None
+            if early(trial.number)
+            else self.space.locate(trial, self._proposed(trial))
             for trial in trials
             if trial.state.is_finished()
         }
@@ -157,8 +164,7 @@ class Replica:
 
     def _tell(self, optimizer: fr.Optimizer, trial: FrozenTrial, point: Point | None) -> None:
         proposed = self._asked.pop(trial.number, None)
-        # A pruned trial's value is a partial one, so it counts as a failed run.
-        value = trial.value if trial.state == TrialState.COMPLETE else None
+        value = self.goal.result(trial)
         if proposed is not None:
             optimizer.tell(trial.number, value, x=None if point == proposed else point)
         elif trial.params:

@@ -3,27 +3,21 @@
 from __future__ import annotations
 
 import math
-import warnings
-from dataclasses import replace
-from statistics import fmean
-from typing import Any
 
 from optuna import Study
 from optuna.trial import FrozenTrial, TrialState
 
 import fewruns as fr
 from fewruns_optuna import stored
-from fewruns_optuna.evidence import Evidence, Params, has_result
+from fewruns_optuna.evidence import Evidence, Params
+from fewruns_optuna.figures import feasibility_in, from_trials, noting, revised, without_claims
+from fewruns_optuna.goal import Goal
 from fewruns_optuna.ownership import Ownership
 from fewruns_optuna.replica import Replica
 from fewruns_optuna.space import Point
-from fewruns_optuna.stored import Settings
+from fewruns_optuna.stored import Settings, has_result
 
 OVERSHOOT = 0.1  # of the budget: workers that stop a little late do not undo the confirmation
-IGNORED_CONSTRAINTS = (
-    "fewruns ignores the constraints set on this study's trials, so its recommendation may break "
-    "them. Add a penalty to the value, or return NaN where a constraint is broken."
-)
 PRUNED = (
     "Trials were pruned, and pruning keeps the lucky runs. The mean may flatter x, so it has no "
     "interval. Run x again without pruning to measure it."
@@ -32,6 +26,8 @@ UNSTEADY = (
     "The runs behind the mean were given different parameters, because a range changed between "
     "them. The mean has no interval."
 )
+BROKEN = "Trials of x broke a constraint and gave no value. Its feasibility counts them too."
+OTHER_METHOD = "The study ran {}, which takes no constraints, so its trials are judged by {}."
 
 
 def recommend(study: Study) -> fr.Recommendation:
@@ -39,31 +35,54 @@ def recommend(study: Study) -> fr.Recommendation:
 
     `study.best_params` are those of the luckiest trial. This needs only the study's storage, so
     it works in another process, and on a study that another sampler ran.
+
+    With constraints, `feasibility` is the chance that their means are all at most 0 at `x`. With
+    several directions, `front` holds the settings that no other beats in every mean.
+
+    Args:
+        study: An Optuna study with at least one complete trial.
+
+    >>> import optuna
+    >>> from fewruns_optuna import Sampler, recommend
+    >>> study = optuna.create_study(sampler=Sampler(budget=15, seed=1))
+    >>> study.optimize(lambda trial: abs(trial.suggest_int("beds", 1, 3) - 2), n_trials=15)
+    >>> recommend(study).x
+    {'beds': 2}
     """
-    direction, trials = stored.direction_of(study), stored.all_trials(study)
+    trials = stored.all_trials(study)
+    replica, notes = _replica_of(study, trials)
+    if replica.optimizer is None:
+        raise fr.SpaceError("the study has no complete trial with parameters to recommend")
+    evidence = Evidence(replica.space, trials, replica.points)
+
+    def reported(found: fr.Recommendation) -> fr.Recommendation:
+        at_x = evidence.trials_at(found.x)
+        return _uncensored(_in_params(found, evidence, replica.goal), at_x, trials, replica.goal)
+
+    best = reported(replica.optimizer.recommend())
+    if best.front is not None:
+        members = {repr(member.x): member for member in map(reported, best.front)}
+        best = revised(best, front=sorted(members.values(), key=lambda member: member.mean or 0))
+    return noting(best, *notes, *_left_out(replica), *replica.goal.notes())
+
+
+def _replica_of(study: Study, trials: list[FrozenTrial]) -> tuple[Replica, list[str]]:
+    """A study opens even if its method refuses its constraints: fewruns 0.1 ignored them."""
     settings = stored.read_settings(study) or Settings("auto", None, 0, {}, {})
     ownership = Ownership(study)
     last_run = _last_run(settings.budget, sum(map(ownership.is_charged, trials)))
-    replica = Replica(settings, direction, ownership, last_run)
-    replica.follow(trials)
-    if replica.optimizer is None:
-        raise fr.SpaceError("the study has no complete trial with parameters to recommend")
-    best = replica.optimizer.recommend()
-    evidence = Evidence(replica.space, trials, replica.points)
-    at_x = evidence.trials_at(best.x)
-
-    best = _in_params(best, evidence, sign=1 if direction == "minimize" else -1)
-    if _may_be_censored(best, at_x, trials):
-        best = _noting(_without_claims(best), PRUNED)
-    if left_out := sum(point is None for point in replica.points.values()):
-        best = _noting(
-            best,
-            f"Trials left out for lying outside the present ranges or fixed values: {left_out}.",
-        )
-    if any(map(stored.has_constraints, trials)):
-        warnings.warn(IGNORED_CONSTRAINTS, stacklevel=2)
-        best = _noting(best, IGNORED_CONSTRAINTS)
-    return best
+    replica = Replica(settings, Goal.of(study), ownership, last_run)
+    try:
+        replica.follow(trials)
+    except fr.OptionError:
+        if not replica.goal.constraints.names:
+            raise
+        kept = {n: v for n, v in settings.options.items() if n in ("crn", "confidence")}
+        other = settings._replace(method="auto", options=kept)
+        replica = Replica(other, Goal.of(study), ownership, last_run)
+        replica.follow(trials)
+        return replica, [OTHER_METHOD.format(settings.method, "auto")]
+    return replica, []
 
 
 def _last_run(budget: int | None, runs: int) -> float:
@@ -72,30 +91,67 @@ def _last_run(budget: int | None, runs: int) -> float:
     return runs - runs % budget
 
 
-def _in_params(best: fr.Recommendation, evidence: Evidence, sign: float) -> fr.Recommendation:
+def _left_out(replica: Replica) -> list[str]:
+    numbers = [number for number, point in replica.points.items() if point is None]
+    early = sum(map(replica.goal.constraints.came_too_early, numbers))
+    counts = {
+        "lying outside the present ranges or fixed values": len(numbers) - early,
+        "coming before a constraint was first set": early,
+    }
+    return [f"Trials left out for {cause}: {count}." for cause, count in counts.items() if count]
+
+
+def _in_params(best: fr.Recommendation, evidence: Evidence, goal: Goal) -> fr.Recommendation:
     """The recommendation in the objective's terms. Figures stay only if they are about that `x`."""
 
     def distinct(points: list[Point]) -> list[Params]:
         return list({repr(params): params for params in map(evidence.params, points)}.values())
 
     point = best.x
-    best = replace(
+    best = revised(
         best,
         x=evidence.params(point),
         subset=best.subset and distinct(best.subset),
         dropped=distinct(best.dropped),
     )
     if results := list(filter(has_result, evidence.trials_at(point))):
-        steady = len({frozenset(map(repr, t.params.items())) for t in results[-best.n :]}) == 1
-        return best if steady else _noting(_without_claims(best), UNSTEADY)
+        if len({frozenset(map(repr, t.params.items())) for t in results[-best.n :]}) == 1:
+            return best
+        if not goal.is_bare:
+            best = from_trials(best, [t for t in results if t.params == results[-1].params], goal)
+        return noting(without_claims(best), UNSTEADY)
     if vouched := evidence.vouch_for(point):
         x, exact = vouched
-        return replace(best, x=x) if exact else _without_claims(best, x=x, mean=None, n=0)
-    x, values = evidence.best_near(point, sign)
-    return _without_claims(best, x=x, mean=fmean(values), n=len(values))
+        if exact:
+            return revised(best, x=x)
+        if goal.is_bare:
+            return without_claims(best, x=x, mean=None, n=0)
+    near = [revised(from_trials(best, trials, goal), x=x) for x, trials in evidence.near(point)]
+    if len(goal.directions) > 1:
+        return next((each for each in near if _seems_feasible(each)), near[0])
+    sign = 1 if goal.directions == ["minimize"] else -1
+    return min(near, key=lambda each: (not _seems_feasible(each), sign * (each.mean or 0)))
 
 
-def _may_be_censored(
+def _seems_feasible(best: fr.Recommendation) -> bool:
+    return best.feasibility is None or best.feasibility >= 0.5
+
+
+def _uncensored(
+    best: fr.Recommendation, at_x: list[FrozenTrial], trials: list[FrozenTrial], goal: Goal
+) -> fr.Recommendation:
+    """Less the claims that rest on only those trials that were allowed to finish."""
+    if _may_be_pruned(best, at_x, trials):
+        best = noting(without_claims(best), PRUNED)
+    lost = (stored.read_constraints(trial) or {} for trial in at_x if not has_result(trial))
+    names = goal.constraints.names
+    if best.feasibility and any(values.get(name, 0) > 0 for values in lost for name in names):
+        chance = min(best.feasibility, feasibility_in(at_x, goal))
+        best = noting(revised(best, feasibility=chance), BROKEN)
+    return best
+
+
+def _may_be_pruned(
     best: fr.Recommendation, at_x: list[FrozenTrial], trials: list[FrozenTrial]
 ) -> bool:
     """Whether pruning may have picked the runs behind the figures.
@@ -109,13 +165,3 @@ def _may_be_censored(
     first = list(filter(has_result, at_x))[-best.n :][0].number
     exposed = any(trial.intermediate_values for trial in at_x if trial.number >= first)
     return exposed or not all(trial.intermediate_values for trial in pruned)
-
-
-def _without_claims(best: fr.Recommendation, **changes: Any) -> fr.Recommendation:
-    guaranteed = None if best.guaranteed is None else False
-    unsure: dict[str, Any] = dict.fromkeys(("stderr", "interval", "pcs"))
-    return replace(best, confirmed=False, guaranteed=guaranteed, **unsure, **changes)
-
-
-def _noting(best: fr.Recommendation, note: str) -> fr.Recommendation:
-    return replace(best, notes=[*best.notes, note])

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import copy
 import threading
-import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from typing import Any
@@ -19,12 +18,18 @@ from optuna.trial import FrozenTrial, TrialState
 
 import fewruns as fr
 from fewruns_optuna import stored
+from fewruns_optuna.goal import Goal
 from fewruns_optuna.ownership import Ownership, is_queued
 from fewruns_optuna.ranges import nearest
 from fewruns_optuna.replica import Replica, create_optimizer
-from fewruns_optuna.results import IGNORED_CONSTRAINTS
 from fewruns_optuna.space import Space
 from fewruns_optuna.stored import Record, Settings
+
+SET_BY_THE_STUDY = {
+    "direction": "pass it to optuna.create_study",
+    "objective": "return the value from the objective, or several with create_study(directions=)",
+    "constraints": "call trial.set_constraint, or pass constraints_func",
+}
 
 
 class Sampler(BaseSampler):
@@ -37,10 +42,17 @@ class Sampler(BaseSampler):
         seed: Workers on one study can share it. By default, the one stored with the study.
         search_space: Optuna distributions by name. Without it, the first trial is random.
         stop_study: End `study.optimize` once the budget is spent or a stopping rule is met.
-        options: As for `fewruns.create`, such as `crn`, `confirm` and the method's own.
+        constraints_func: Gives a finished trial's constraint values, each met if its mean is at
+            most 0. From Optuna 5 on, the objective can call `trial.set_constraint` instead.
+        options: As for `fewruns.create`, such as `crn`, `confidence` and the method's own.
+
+    >>> import optuna
+    >>> from fewruns_optuna import Sampler
+    >>> sampler = Sampler(budget=200, constraints_func=lambda t: [t.user_attrs["wait"] - 10])
+    >>> study = optuna.create_study(sampler=sampler)
     """
 
-    _stop_study = _has_warned = False  # for a sampler that was pickled without them
+    _stop_study = False  # for a sampler that was pickled without it
 
     def __init__(
         self,
@@ -50,14 +62,15 @@ class Sampler(BaseSampler):
         seed: int | None = None,
         search_space: Mapping[str, BaseDistribution] | None = None,
         stop_study: bool = False,
+        constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
         **options: Any,
     ) -> None:
-        if "direction" in options:
-            raise fr.OptionError("the direction is the study's: pass it to optuna.create_study")
-        if "constraints_func" in options:
+        for name, advice in SET_BY_THE_STUDY.items():
+            if name in options:
+                raise fr.OptionError(f"the sampler takes no {name}: {advice}")
+        if constraints_func is not None and not callable(constraints_func):
             raise fr.OptionError(
-                "fewruns takes no constraints_func: add a penalty to the value, "
-                "or return NaN where a constraint is broken"
+                f"constraints_func must be a function of a trial, got {constraints_func!r}"
             )
         if not isinstance(stop_study, bool | np.bool_):
             raise fr.OptionError(f"stop_study must be True or False, got {stop_study!r}")
@@ -71,20 +84,26 @@ class Sampler(BaseSampler):
         )
         self._seed_is_given = seed is not None
         self._stop_study = bool(stop_study)
-        self._check_options()
+        self._constraints_func = constraints_func
+        self._check_options(["minimize"])
         self._lock = threading.Lock()
         self._replica: Replica | None = None
         self._followed: tuple[object, ...] = ()
 
-    def _check_options(self) -> None:
+    def _check_options(self, directions: list[str]) -> None:
         """Fail now, and not after the first slow trial, as far as the space is not needed."""
-        settings = self._settings
+        settings, goal = self._settings, Goal(directions)
+        if self._constraints_func is not None:
+            goal.constraints.add(0, {"0": 0.0})
+            goal.constraints.review()
         if settings.search_space:
-            create_optimizer(settings, Space(settings.distributions(), {}), "minimize")
-        elif settings.method != "auto":
-            with suppress(fr.SpaceError, fr.BudgetError):
-                any_space = {"x": fr.Int(1, 100_000)}
-                fr.create(settings.method, any_space, budget=settings.budget, **settings.options)
+            create_optimizer(settings, Space(settings.distributions(), {}), goal)
+            return
+        goal.avoid(())
+        options = goal.arguments() | ({} if settings.method == "auto" else settings.options)
+        with suppress(fr.SpaceError, fr.BudgetError):
+            any_space = {"x": fr.Int(1, 100_000)}
+            fr.create(settings.method, any_space, budget=settings.budget, **options)
 
     def infer_relative_search_space(
         self, study: Study, trial: FrozenTrial
@@ -131,11 +150,11 @@ class Sampler(BaseSampler):
     def after_trial(
         self, study: Study, trial: FrozenTrial, state: TrialState, values: Sequence[float] | None
     ) -> None:
-        if not self._has_warned and stored.has_constraints(trial):
-            self._has_warned = True
-            warnings.warn(IGNORED_CONSTRAINTS, stacklevel=2)
+        if self._constraints_func and state in (TrialState.COMPLETE, TrialState.PRUNED):
+            _evaluate(self._constraints_func, study, trial)
         if self._stop_study:
-            ending = copy.copy(trial)  # the storage learns of its end only after this call
+            # The storage learns of its end only after this call.
+            ending = copy.copy(study._storage.get_trial(trial._trial_id))
             ending.state, ending.values, ending.datetime_complete = state, values, datetime.now()
             with self._lock:
                 done = self._follow(study, ending).done
@@ -150,7 +169,7 @@ class Sampler(BaseSampler):
         return self.__dict__ | {"_lock": None, "_replica": None, "_followed": ()}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _lock=threading.Lock())
+        self.__dict__.update({"_constraints_func": None} | state, _lock=threading.Lock())
 
     def _proposal(self, study: Study, trial: FrozenTrial) -> tuple[Record, Space]:
         with self._lock:
@@ -163,7 +182,7 @@ class Sampler(BaseSampler):
             return record, replica.space
 
     def _follow(self, study: Study, ending: FrozenTrial | None = None) -> Replica:
-        direction, trials = stored.direction_of(study), stored.all_trials(study)
+        trials = stored.all_trials(study)
         if ending is not None:
             trials = [ending if trial.number == ending.number else trial for trial in trials]
         fixed = _fixed_params(study.sampler)
@@ -171,12 +190,14 @@ class Sampler(BaseSampler):
         replica, self._replica = self._replica, None  # an error must not leave it half updated
         known = trials[-1].number + 1 if trials else 0
         if replica is None or followed != self._followed or known < replica.seen:
-            earlier = stored.read_settings(study)
+            goal, earlier = Goal.of(study), stored.read_settings(study)
+            if len(goal.directions) > 1:
+                self._check_options(goal.directions)
             if earlier is not None and not self._seed_is_given:
                 self._settings = self._settings._replace(seed=earlier.seed)
             settings, ownership = self._settings._replace(fixed=fixed or None), Ownership(study)
             ownership.token()
-            replica = Replica(settings, direction, ownership)
+            replica = Replica(settings, goal, ownership)
             replica.follow(trials)
             if earlier != settings:
                 stored.write_settings(study, settings)
@@ -184,6 +205,22 @@ class Sampler(BaseSampler):
             replica.follow(trials)
         self._replica, self._followed = replica, followed
         return replica
+
+
+def _evaluate(
+    constraints_func: Callable[[FrozenTrial], Sequence[float]], study: Study, trial: FrozenTrial
+) -> None:
+    """Store the values where Optuna's own samplers do, and like them None after an error."""
+    values = None
+    try:
+        given = constraints_func(trial)
+        with suppress(TypeError, ValueError):
+            numbers = np.ravel(np.asarray(given, float))
+            values = None if np.isnan(numbers).any() else numbers.tolist()
+        if values is None:
+            raise fr.TrialError(f"constraints_func must give numbers, none NaN, got {given!r}")
+    finally:
+        stored.write_constraints(study, trial, values)
 
 
 def _fixed_params(sampler: BaseSampler) -> dict[str, Any]:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
 from typing import Any, NamedTuple
 
 from optuna import Study
 from optuna.distributions import BaseDistribution, json_to_distribution
-from optuna.study import StudyDirection
-from optuna.trial import FrozenTrial
+from optuna.trial import FrozenTrial, TrialState
 
 import fewruns as fr
 
 KEY = "fewruns"
 FORMAT = 1
+CONSTRAINTS = "constraints"  # Optuna's own key
 
 
 class Settings(NamedTuple):
@@ -75,18 +76,29 @@ def all_trials(study: Study) -> list[FrozenTrial]:
     return study._storage.get_all_trials(study._study_id, deepcopy=False)
 
 
-def has_constraints(trial: FrozenTrial) -> bool:
-    """Optuna 5 stores each under `constraints:<name>`, and Optuna 4 all under `constraints`."""
-    return any(key.partition(":")[0] == "constraints" for key in trial.system_attrs)
+def metric_names(study: Study) -> list[str] | None:
+    """From the storage, because `HyperbandPruner`'s view of a study lacks them."""
+    return study._storage.get_study_system_attrs(study._study_id).get("study:metric_names")
 
 
-def direction_of(study: Study) -> str:
-    if len(study.directions) > 1:
-        raise fr.OptionError(
-            f"fewruns optimizes one objective, got a study with {len(study.directions)}; "
-            "combine them into one value, or use a multi-objective sampler"
-        )
-    return "maximize" if study.direction == StudyDirection.MAXIMIZE else "minimize"
+def has_result(trial: FrozenTrial) -> bool:
+    return trial.state == TrialState.COMPLETE and all(map(math.isfinite, trial.values))
+
+
+def read_constraints(trial: FrozenTrial) -> dict[str, float] | None:
+    """By name or position. None if `constraints_func` failed on the trial.
+
+    `set_constraint` stores each under `constraints:<name>`, and a sampler all under `constraints`.
+    """
+    attributes, prefix = trial.system_attrs, f"{CONSTRAINTS}:"
+    if (listed := attributes.get(CONSTRAINTS, ())) is None:
+        return None
+    named = {key.removeprefix(prefix): v for key, v in attributes.items() if key.startswith(prefix)}
+    return {str(position): float(value) for position, value in enumerate(listed)} | named
+
+
+def write_constraints(study: Study, trial: FrozenTrial, values: list[float] | None) -> None:
+    study._storage.set_trial_system_attr(trial._trial_id, CONSTRAINTS, values)
 
 
 def as_json(options: dict[str, Any]) -> dict[str, Any]:

@@ -38,12 +38,12 @@ class Versions(Generic[Version]):
             self._previous, self.latest = self.latest, version
         self.trials.setdefault(version, []).append(trial)
         if changed or self.dependent:
-            self.dependent = self._odd_edits > MOST_ODD_EDITS or _told_apart(
+            self.dependent = self._odd_edits > MOST_ODD_EDITS or told_apart(
                 self.trials[self._previous], self.trials[version]
             )
 
 
-def _told_apart(these: list[FrozenTrial], those: list[FrozenTrial]) -> bool:
+def told_apart(these: list[FrozenTrial], those: list[FrozenTrial]) -> bool:
     """Whether the value of one parameter, whose own range is constant, separates the groups."""
     for name, distribution in these[0].distributions.items() if these else ():
         if any(trial.distributions.get(name) != distribution for trial in these + those):

@@ -259,12 +259,6 @@ def test_an_unknown_kind_of_parameter_is_refused():
         Layout(p.Tuple(p.Scalar(), Permutation()))
 
 
-def test_a_constraint_that_is_only_a_penalty_is_warned_of():
-    with pytest.warns(UserWarning, match="may break the constraint") as caught:
-        make("FewrunsES", 2, budget=5).minimize(sphere, constraint_violation=[lambda x: 1 - x[0]])
-    assert len(caught) == 1
-
-
 def test_options():
     opt = Fewruns("es", lam=20, runs_per_generation=20)(2, budget=20)
     assert len({tuple(candidate.value) for candidate in steps(opt, sphere, 20)}) == 20

@@ -282,7 +282,10 @@ def test_ocba_sb_finds_the_best_of_ten_designs():
         ({"method": "ocba-sb", "search_space": PLANE}, "continuous"),
         ({"x0": object()}, "JSON"),
         ({"stop_study": "no"}, "True or False"),
-        ({"constraints_func": len}, "add a penalty"),
+        ({"constraints_func": [0]}, "a function of a trial"),
+        ({"constraints": ["x <= 1"]}, "set_constraint"),
+        ({"objective": "cost"}, "return the value"),
+        ({"method": "rinott", "delta": 1, "constraints_func": len}, "use one of the methods auto"),
     ],
 )
 def test_mistakes_surface_before_the_first_trial(arguments, cause):
@@ -290,9 +293,6 @@ def test_mistakes_surface_before_the_first_trial(arguments, cause):
         Sampler(**arguments)
 
 
-def test_several_objectives_and_empty_studies_are_refused():
-    study = optuna.create_study(directions=["minimize"] * 2, sampler=Sampler())
-    with pytest.raises(fr.OptionError, match="one objective"):
-        study.optimize(bowl, n_trials=1)
+def test_an_empty_study_is_refused():
     with pytest.raises(fr.SpaceError, match="no complete trial"):
         recommend(optuna.create_study())

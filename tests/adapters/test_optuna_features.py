@@ -252,15 +252,3 @@ def test_stop_study_counts_failed_trials_and_is_harmless_under_ask_and_tell():
     assert len(study.trials) == 3
     trial = study.ask()
     assert study.tell(trial, line(trial)).state == TrialState.COMPLETE
-
-
-def test_ignored_constraints_are_warned_of():
-    def objective(trial):
-        trial.set_constraint("at least 3", 3 - trial.suggest_float("x", -5, 5))
-        return line(trial)
-
-    with pytest.warns(UserWarning, match="ignores the constraints") as caught:
-        study = run(objective, 5, Sampler(seed=0))
-    assert len(caught) == 1
-    with pytest.warns(UserWarning, match="ignores the constraints"):
-        assert "may break them" in recommend(study).notes[-1]
