@@ -33,9 +33,15 @@ where study.toml is:
 
 The program runs in the study's folder, and the last number that it prints is its value.
 Results are kept in study.journal.jsonl, so the same command resumes a search.
-Optional keys for the search: direction, method, options, seed, crn, confirm, max_seed;
-for the program: workers, timeout, templates, folder, copy;
-for its value: pattern, decimal, result (a file), field (a JSON key or a CSV column), rows."""
+Optional keys for the search: direction, method, options, seed, crn, confirm, max_seed,
+  baseline, warm_start, stop_eoc, and [designs] in place of [space];
+for the program: workers, timeout, time_limit, templates, folder, copy;
+for its value: pattern, decimal, result (a file), field (a JSON key or a CSV column), rows.
+
+If it prints several outputs, as a JSON object or as lines like cost=12.5, name the goal:
+  objective = "cost"
+  constraints = ["wait <= 10"]
+confidence and front_size go with those, and pattern and field can be tables, by output."""
 
 CHECK = """\
 example:
@@ -49,12 +55,15 @@ example:
   eval "$(fewruns ask study.toml)"    # sets id, seed and each variable
   fewruns tell study.toml "$id" "$(./sim --beds "$beds" --seed "$seed")"
 
-Each call gives a new trial. Once the search is done, the exit status is 3."""
+Each call gives new trials. With --count, each line can be given to eval.
+Once the search is done, the exit status is 3."""
 
 TELL = """\
 examples:
   fewruns tell study.toml 7 -12.5
-  fewruns tell study.toml 8 failed"""
+  fewruns tell study.toml 8 failed
+  fewruns tell study.toml 9 cost=12 wait=3 wait_stderr=0.2
+  fewruns tell study.toml 9 cost=21 wait=3 --correct"""
 
 REPORT = """\
 example:
@@ -89,6 +98,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return _parser().parse_args(argv)
 
 
+def _trials(text: str) -> int:
+    if not re.fullmatch(r"0*[1-9][0-9]{0,8}", text):
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, got {text!r}")
+    return int(text)
+
+
 def _parser() -> Parser:
     parser = Parser(
         prog="fewruns",
@@ -108,11 +123,20 @@ def _parser() -> Parser:
 
     command("check", "try a study's program a few times before a search", CHECK)
     command("run", "run a study's program until its budget is spent", RUN)
-    command("ask", "get a trial to run by hand or in a batch queue", ASK)
+
+    add = command("ask", "get a trial to run by hand or in a batch queue", ASK).add_argument
+    add("--count", type=_trials, metavar="N", help="get up to N trials, one on each line")
 
     add = command("tell", "record the result of a trial", TELL).add_argument
     add("id", type=int, metavar="ID", help="the trial's id, from `fewruns ask`")
-    add("value", metavar="VALUE", help="a number, or `failed`")
+    add(
+        "values",
+        nargs="+",
+        metavar="VALUE",
+        help="a number, `failed`, or NAME=NUMBER for each output",
+    )
+    add("--stderr", metavar="NUMBER", help="the standard error of a bare number")
+    add("--correct", action="store_true", help="replace the result that the trial has")
 
     add = command("report", "print a study's recommendation so far", REPORT).add_argument
     add("--csv", type=Path, metavar="FILE", help="write every run to this file")

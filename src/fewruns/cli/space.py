@@ -1,4 +1,4 @@
-"""The [space] table of a study file."""
+"""The [space] or [designs] table of a study file."""
 
 from __future__ import annotations
 
@@ -9,12 +9,13 @@ from typing import Any
 from fewruns.base import checks
 from fewruns.base.errors import OptionError, SpaceError
 from fewruns.problem.cube import read_cube
-from fewruns.problem.variables import Choice, Float, Int, Variable
+from fewruns.problem.variables import Choice, Designs, Float, Int, Variable
 
 TRIAL_FIELDS = ("id", "seed")
 
 _TYPES: dict[str, type[Variable]] = {"int": Int, "float": Float, "choice": Choice}
 _EXAMPLE = '{ type = "int", low = 10, high = 60 }'
+_DESIGN = 'today = { beds = 30, triage = "fast" }'
 
 
 def read_space(table: dict[str, Any]) -> dict[str, Variable]:
@@ -26,6 +27,30 @@ def read_space(table: dict[str, Any]) -> dict[str, Variable]:
             raise SpaceError(f'"{name}": {error}') from None
     read_cube(space)
     return space
+
+
+def read_designs(table: dict[str, Any]) -> tuple[dict[str, Variable], Designs]:
+    """Each setting as a choice among the values that it has, and the designs."""
+    if not table:
+        raise SpaceError(f"[designs] needs a line for each design, like {_DESIGN}")
+    for name, settings in table.items():
+        if not isinstance(settings, dict) or not settings:
+            raise SpaceError(
+                f'"{name}": a design is written like {_DESIGN}, got {checks.brief(settings)}'
+            )
+    keys = dict.fromkeys(key for settings in table.values() for key in settings)
+    variables = {}
+    for key in keys:
+        for name in (name for name, settings in table.items() if key not in settings):
+            raise SpaceError(f'"{name}" has no {key}; every design needs the same settings')
+        values = {repr(settings[key]): settings[key] for settings in table.values()}
+        try:
+            variables[key] = _variable(key, {"type": "choice", "values": list(values.values())})
+        except SpaceError as error:
+            raise SpaceError(f'"{key}": {error}') from None
+    return variables, Designs(
+        [{key: each[key] for key in keys} for each in table.values()], table.keys()
+    )
 
 
 def _variable(name: str, entry: Any) -> Variable:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import tomllib
 import warnings
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,20 +13,36 @@ from typing import Any
 from fewruns.base import checks
 from fewruns.base.errors import FewrunsError, OptionError
 from fewruns.cli.errors import CommandError
-from fewruns.cli.numerals import MARKS
-from fewruns.cli.space import read_space
+from fewruns.cli.space import read_designs, read_space
 from fewruns.cli.text_file import read_text
-from fewruns.cli.values.reader import SUMMARIES, Reader
-from fewruns.problem.variables import Variable
+from fewruns.cli.values.keys import BY_OUTPUT, read_rule, text_at
+from fewruns.cli.values.outputs import OutputsReader
+from fewruns.cli.values.reader import Reader
+from fewruns.problem.cube import read_cube
+from fewruns.problem.finite import Listed
+from fewruns.problem.goal import DIRECTIONS, Goal
+from fewruns.problem.variables import Designs, Variable
+from fewruns.problem.wishes import WISHES, read_goal
 from fewruns.run.runners.choose import read_local_workers, read_timeout
 
 MOST_MEGABYTES = 1
 DEEPEST_KEY = 20  # tomllib takes time and memory by the square of the parts of a dotted key
 
-SEARCH_KEYS = ("budget", "method", "direction", "seed", "crn", "confirm", "max_seed")
+GOAL_KEYS = (*WISHES, "baseline", "warm_start", "stop_eoc")
+SEARCH_KEYS = ("budget", "method", "direction", "seed", "crn", "confirm", "max_seed", *GOAL_KEYS)
 VALUE_KEYS = ("result", "pattern", "field", "rows", "decimal")
-PROGRAM_KEYS = ("command", "workers", "timeout", "templates", "folder", "copy", *VALUE_KEYS)
-KEYS = (*SEARCH_KEYS, *PROGRAM_KEYS, "space", "options")
+PROGRAM_KEYS = (
+    "command",
+    "workers",
+    "timeout",
+    "time_limit",
+    "templates",
+    "folder",
+    "copy",
+    *VALUE_KEYS,
+)
+KEYS = (*SEARCH_KEYS, *PROGRAM_KEYS, "space", "designs", "options")
+_ALSO_OPTIONS = {"stop_eoc"}  # of the selection methods
 
 _PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
 _DEEP_KEY = re.compile(
@@ -39,17 +56,21 @@ _DEEP_KEY = re.compile(
 class Study:
     """`search` holds the arguments of `fewruns.create`, but for the space and the journal.
 
+    With designs, each of the `variables` is a choice among the values that it has in them.
     `result` and `run_folder` are paths with placeholders, and `copies` go into each run's folder.
     """
 
     path: Path
-    space: dict[str, Variable]
+    variables: dict[str, Variable]
+    space: dict[str, Variable] | Designs
     search: dict[str, Any]
+    goal: Goal
     command: list[str]
     workers: int
     timeout: float | None
+    time_limit: float | None
     templates: dict[str, str]
-    reader: Reader
+    reader: Reader | OutputsReader
     result: str | None
     run_folder: str | None
     copies: list[str]
@@ -104,42 +125,89 @@ def _hint(text: str, error: tomllib.TOMLDecodeError) -> str:
 def _study(path: Path, entries: dict[str, Any]) -> Study:
     for key in entries:
         checks.one_of("key", key, KEYS)
-    space, options, templates = (_table(entries, key) for key in ("space", "options", "templates"))
-    for key in ("budget", "space"):
-        if key not in entries:
-            raise OptionError(f"{key} is missing; `fewruns run --help` shows a study file")
-    for key in options.keys() & {*KEYS, "journal"}:
+    options = _table(entries, "options", _ALSO_OPTIONS.__contains__)
+    templates = _table(entries, "templates", lambda key: (path.parent / key).is_file())
+    variables, space = _space(entries)
+    _check_nothing_strayed(entries, variables)
+    _require(entries, "budget")
+    for key in options.keys() & {*KEYS, "journal"} - _ALSO_OPTIONS:
         raise OptionError(f"{key} is not an option of a method")
+    for key in options.keys() & entries.keys():
+        raise OptionError(f"{key} is given twice, at the top and under [options]; keep one")
     workers = read_local_workers(entries.get("workers", 1))
     timeout = read_timeout(entries.get("timeout"))
     for source, target in templates.items():
         if not isinstance(target, str) or not target or "\0" in source + target:
             raise OptionError('a template is written like "in.template" = "in-{id}.txt", in quotes')
+    search = {"method": "auto", **{k: entries[k] for k in SEARCH_KEYS if k in entries}, **options}
+    if isinstance(space, Designs) and isinstance(search.get("baseline"), str):
+        names = space.names or ()
+        search["baseline"] = space.items[
+            names.index(checks.one_of("design", search["baseline"], names))
+        ]
+    if "warm_start" in search:
+        search["warm_start"] = path.parent / str(text_at(entries, "warm_start", '"earlier.csv"'))
+    goal = _goal(space, search)
     return Study(
         path=path,
-        space=read_space(space),
-        search={
-            "method": "auto",
-            **{k: entries[k] for k in SEARCH_KEYS if k in entries},
-            **options,
-        },
+        variables=variables,
+        space=space,
+        search=search,
+        goal=goal,
         command=_command(entries["command"]) if "command" in entries else [],
         workers=workers,
         timeout=timeout,
+        time_limit=entries.get("time_limit"),
         templates=templates,
-        reader=_reader(entries),
-        result=_text(entries, "result", '"out-{id}.csv"'),
-        run_folder=_text(entries, "folder", '"runs/{id}"'),
+        reader=read_rule(entries, goal.outputs if goal.objectives else None),
+        result=text_at(entries, "result", '"out-{id}.csv"'),
+        run_folder=text_at(entries, "folder", '"runs/{id}"'),
         copies=_copies(entries),
     )
 
 
-def _table(entries: dict[str, Any], name: str) -> dict[str, Any]:
+def _require(entries: dict[str, Any], key: str) -> None:
+    if key not in entries:
+        raise OptionError(f"{key} is missing; `fewruns run --help` shows a study file")
+
+
+def _space(entries: dict[str, Any]) -> tuple[dict[str, Variable], dict[str, Variable] | Designs]:
+    """The variables that a program is given, and what is searched."""
+    space, designs = _table(entries, "space"), _table(entries, "designs")
+    if "designs" not in entries:
+        _require(entries, "space")
+        variables = read_space(space)
+        return variables, variables
+    if "space" in entries:
+        raise OptionError("a study searches a [space] or compares [designs]; keep one of them")
+    return read_designs(designs)
+
+
+def _check_nothing_strayed(entries: dict[str, Any], variables: Collection[str]) -> None:
+    """These tables are keyed by the user's names, and an output may well be called `seed`."""
+    words = re.findall(r"\w+", repr([entries.get("objective"), entries.get("constraints")]))
+    if isinstance(objective := entries.get("objective"), dict):
+        _table(entries, "objective", lambda key: objective[key] in DIRECTIONS)
+    for name, own in {"baseline": variables, **dict.fromkeys(BY_OUTPUT, words)}.items():
+        if isinstance(entries.get(name), dict):
+            _table(entries, name, own.__contains__)
+
+
+def _goal(space: Any, search: dict[str, Any]) -> Goal:
+    searched = Listed(space) if isinstance(space, Designs) else read_cube(space)
+    wishes = {key: search[key] for key in WISHES if key in search}
+    return read_goal(searched, search.get("direction", "minimize"), **wishes)[1]
+
+
+def _table(
+    entries: dict[str, Any], name: str, belongs: Callable[[str], bool] = lambda key: False
+) -> dict[str, Any]:
+    """`belongs` says whether a key of a study file is in its right place in this table too."""
     table = entries.get(name, {})
     if not isinstance(table, dict):
         raise OptionError(f"{name} must be a table, headed [{name}], got {checks.brief(table)}")
     for key, value in table.items():  # TOML gives a table every key that follows its heading
-        if key in (*SEARCH_KEYS, *PROGRAM_KEYS) and not isinstance(value, dict):
+        if key in (*SEARCH_KEYS, *PROGRAM_KEYS) and not (isinstance(value, dict) or belongs(key)):
             raise OptionError(f"{key} stands under [{name}]; move it above the first [table]")
     return table
 
@@ -156,13 +224,6 @@ def _command(command: Any) -> list[str]:
     return list(map(str, command))
 
 
-def _text(entries: dict[str, Any], key: str, example: str) -> str | None:
-    text = entries.get(key)
-    if text is not None and (not isinstance(text, str) or not text.strip() or "\0" in text):
-        raise OptionError(f"{key} must be text, like {example}, got {checks.brief(text)}")
-    return text
-
-
 def _copies(entries: dict[str, Any]) -> list[str]:
     names = entries.get("copy", [])
     if not isinstance(names, list) or not all(isinstance(x, str) and "\0" not in x for x in names):
@@ -170,28 +231,3 @@ def _copies(entries: dict[str, Any]) -> list[str]:
     if names and "folder" not in entries:
         raise OptionError('copy fills the folder of each run; add folder = "runs/{id}"')
     return names
-
-
-def _reader(entries: dict[str, Any]) -> Reader:
-    if "pattern" in entries and "field" in entries:
-        raise OptionError("pattern reads text, and field reads JSON or a table; keep one of them")
-    if "rows" in entries and "field" not in entries:
-        raise OptionError("rows makes one value of a column; name that column with field")
-    marks = {name: mark for mark, name in MARKS.items()}
-    decimal, rows = entries.get("decimal"), entries.get("rows")
-    return Reader(
-        pattern=_pattern(entries["pattern"]) if "pattern" in entries else None,
-        field=_text(entries, "field", '"cost"'),
-        rows=None if rows is None else checks.one_of("rows", rows, SUMMARIES),
-        mark=None if decimal is None else marks[checks.one_of("decimal", decimal, marks)],
-    )
-
-
-def _pattern(text: Any) -> re.Pattern[str]:
-    try:
-        pattern = re.compile(text, re.MULTILINE)
-    except (re.error, TypeError, OverflowError) as error:
-        raise OptionError(f"pattern is not a regular expression: {error}") from None
-    if pattern.groups > 1:
-        raise OptionError("pattern must have one group, around the value; write others as (?:...)")
-    return pattern

@@ -9,4 +9,5 @@ from fewruns.study.recommendation import Recommendation
 
 
 def summary(best: Recommendation) -> Reply:
-    return Reply("\n".join(map(printable, str(best).split("\n"))), asdict(best))
+    text = str(best).replace(" more, in .outputs", " more, in --json")
+    return Reply("\n".join(map(printable, text.split("\n"))), asdict(best))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 import sys
 from typing import Any, NamedTuple
 
@@ -14,7 +15,16 @@ class Reply(NamedTuple):
     fields: dict[str, Any]
 
     def json(self) -> str:
-        return json.dumps(self.fields, allow_nan=False)
+        return json.dumps(_finite(self.fields), allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, which the end of an interval can be."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_finite, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def note(message: str) -> None:

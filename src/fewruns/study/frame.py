@@ -19,14 +19,14 @@ def to_frame(history: list[dict[str, Any]]) -> Any:
         raise ImportError("to_frame needs pandas; install it with: pip install pandas") from None
 
     settings = [flat_setting(row["x"]) for row in history]
-    results = [_flat_outputs(row.get("outputs", {})) for row in history]
+    results = [flat_outputs(row.get("outputs", {})) for row in history]
     columns: dict[str, Any] = {
         name: pd.array([row[name] for row in history], "Int64") for name in ("id", "seed")
     }
     for prefix, records in ((VARIABLE_PREFIX, settings), (OUTPUT_PREFIX, results)):
         for name in _names(records):
             cells = [record.get(name) for record in records]
-            columns[_unused(name, prefix, {*OWN_COLUMNS, *columns})] = pd.Series(cells)
+            columns[unused(name, prefix, {*OWN_COLUMNS, *columns})] = pd.Series(cells)
     for name in ["value"] + ["stderr"] * any("stderr" in row for row in history):
         columns[name] = pd.Series([row.get(name) for row in history], dtype=float)
     return pd.DataFrame(columns | {"state": [row["state"] for row in history]})
@@ -37,7 +37,7 @@ def flat_setting(x: Any) -> dict[str, Any]:
     return {str(name): part for name, part in lent_by(x).items()} or {"x": x}
 
 
-def _flat_outputs(outputs: Mapping[str, Any]) -> dict[str, Any]:
+def flat_outputs(outputs: Mapping[str, Any]) -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, output in outputs.items():
         if isinstance(output, Estimate):
@@ -51,7 +51,7 @@ def _names(records: Iterable[dict[str, Any]]) -> Iterable[str]:
     return dict.fromkeys(name for record in records for name in record)
 
 
-def _unused(name: str, prefix: str, taken: Collection[str]) -> str:
+def unused(name: str, prefix: str, taken: Collection[str]) -> str:
     while name in taken:
         name = prefix + name
     return name

@@ -12,13 +12,14 @@ from fewruns.api.create import load
 from fewruns.api.optimizer import Optimizer, keeper_of
 from fewruns.cli.errors import INTERRUPTED, CommandError
 from fewruns.cli.journal import begin_or_resume
+from fewruns.cli.programs.audit import Audit
 from fewruns.cli.programs.guards import only_run_of, signals_interrupt
 from fewruns.cli.programs.runner import ProgramRunner
 from fewruns.cli.programs.trial_program import TrialProgram
 from fewruns.cli.study import Study, read_study
 from fewruns.cli.summary import summary
 from fewruns.cli.terminal import Reply, counted, note
-from fewruns.cli.values.misreads import Misreads
+from fewruns.cli.values.reading import BARE, shown, source
 from fewruns.run.breakdown import FailureWatch
 from fewruns.run.dispatch import Dispatch
 from fewruns.run.progress import Progress
@@ -48,9 +49,8 @@ class _Session:
     def __init__(self, study: Study, program: TrialProgram, search: Optimizer) -> None:
         self._program, self._search = program, search
         self._runner = ProgramRunner(program, study.workers)
-        self._misreads = Misreads(
-            study.reader, search.history, unit_file=study.failures / "unit.txt"
-        )
+        self._audit = Audit(study, search.history)
+        self._outputs = study.goal.outputs
         self._has_bar = sys.stderr.isatty()
         self._has_read = False
         self._failures: list[str] = []
@@ -62,9 +62,9 @@ class _Session:
         watch = FailureWatch(search, self._program.takes_seed, gives_up=True)
         with signals_interrupt(), closing(runner), closing(Progress(search, self._has_bar)) as bar:
             breakdown = Dispatch(search, runner, watch, bar, self._after_run).run()
-        if self._misreads.message:
-            keeper_of(search).refund(self._misreads.lost)
-            raise CommandError(f"{self._misreads.message}. Those runs are refunded")
+        if self._audit.message:
+            keeper_of(search).refund(self._audit.lost)
+            raise CommandError(f"{self._audit.message}. Those runs are refunded")
         if self._failures and all(run["state"] != "complete" for run in search.history):
             count = counted(len(self._failures), "run")
             raise CommandError(f"the first {count} failed: {self._failures[-1]}")
@@ -73,7 +73,7 @@ class _Session:
                 f"{breakdown.message}. Once that is put right, the same command goes on with the "
                 f"{counted(search.remaining or 0, 'run')} left. The last one: {self._failures[-1]}"
             )
-        if doubt := self._misreads.doubt():
+        if doubt := self._audit.doubt():
             note(f"warning: {doubt}")
         if self._unreadable:
             note(
@@ -84,17 +84,21 @@ class _Session:
     def _after_run(self, search: Optimizer, trial: Trial, value: float | None) -> bool:
         """A log gets a line for each run, and a terminal only for a failed one."""
         execution, counter = self._runner.latest, f"{_told(search)}/{search.budget}"
-        if execution.reading is None:
+        if (readings := execution.readings) is None:
             self._failures.append(f"{execution.explanation()}; see {self._program.log_of(trial)}")
             self._unreadable += [execution.failure] * execution.is_unreadable
             _note_above_bar(f"{counter}: trial {trial.id} failed: {self._failures[-1]}")
             return False
-        source = "" if self._has_read else f", read from {execution.reading.line!r}"
-        if source or not self._has_bar:
-            _note_above_bar(f"{counter}: trial {trial.id} gave {value:.6g}{source}")
+        line = f"{counter}: trial {trial.id} gave {shown(readings, self._outputs)}"
+        if not self._has_read and BARE in readings:
+            _note_above_bar(f"{line}, read from {readings[BARE].line!r}")
+        elif not (self._has_read and self._has_bar):
+            _note_above_bar(line)
+        for name in () if self._has_read else self._outputs:
+            _note_above_bar(f"  read {source(name, readings[name])}")
         self._has_read = True
-        self._misreads.observe(trial, self._program.given(trial), execution.reading)
-        return bool(self._misreads.message)
+        self._audit.observe(trial, self._program.given(trial), readings)
+        return bool(self._audit.message)
 
 
 def _set_aside_false_start(study: Study) -> None:

@@ -25,13 +25,17 @@ STOP_CHECK_SECONDS = 0.1
 
 
 class Execution(NamedTuple):
-    """One run of a program. It has either a `reading` or a `failure` that says why not."""
+    """One run of a program. It has either `readings` by name, or a `failure` that says why not.
+
+    `is_cut` says that `stdout` is only the end of what it printed.
+    """
 
     failure: str = ""
     stdout: str = ""
     stderr: str = ""
-    reading: Reading | None = None
+    readings: dict[str, Reading] | None = None
     is_unreadable: bool = False
+    is_cut: bool = False
 
     def explanation(self) -> str:
         """The failure, with the program's last words. A stack trace's frames are left out."""
@@ -81,7 +85,9 @@ class Program:
             except OSError as error:
                 hint = "; check its #! line" * (error.errno in (errno.ENOENT, errno.ENOEXEC))
                 return Execution(f"it could not be started ({error.strerror}{hint})")
-            return Execution(self._wait(process, stop), end_of(stdout), end_of(stderr))
+            failure = self._wait(process, stop)
+            is_cut = stdout.seek(0, os.SEEK_END) > OUTPUT_READ
+            return Execution(failure, end_of(stdout), end_of(stderr), is_cut=is_cut)
 
     def _wait(self, process: subprocess.Popen[bytes], stop: Event) -> str:
         """Wait for the end, and say what was wrong with it."""

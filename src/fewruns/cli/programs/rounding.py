@@ -22,7 +22,12 @@ LARGEST_GAP = 0.1  # of a range, as it is searched
 class Rounding:
     """Continuous variables are rounded as they are written. Any other must be written in full."""
 
-    def __init__(self, space: Mapping[str, Variable], formats: Collection[tuple[str, str]]) -> None:
+    def __init__(
+        self,
+        space: Mapping[str, Variable],
+        formats: Collection[tuple[str, str]],
+        constrained: Collection[str] = (),
+    ) -> None:
         self._rounders: dict[int, _Rounder] = {}
         for position, (name, variable) in enumerate(space.items()):
             axis = Axis(name, variable)
@@ -38,6 +43,11 @@ class Rounding:
                         raise OptionError(message)
                     warnings.warn(message, stacklevel=1)
             if finest and not axis.levels:
+                if name in constrained:
+                    raise OptionError(
+                        f"{{{name}:{finest}}} rounds {name}, which could break its constraint; "
+                        "give the variable a step, or no format"
+                    )
                 self._rounders[position] = _Rounder(axis, finest)
                 self._rounders[position].warn_of_gap()
 

@@ -7,7 +7,9 @@ from concurrent.futures import wait as wait_for
 
 from fewruns.cli.programs.program import Execution
 from fewruns.cli.programs.trial_program import TrialProgram
-from fewruns.problem.outcome import read_outcome
+from fewruns.cli.values.outputs import figure
+from fewruns.cli.values.reading import BARE
+from fewruns.problem.outcome import FAILED, read_outcome
 from fewruns.run.runners.runner import LONGEST_WAIT
 from fewruns.run.simulator import Result
 from fewruns.study.trial import Trial
@@ -40,8 +42,11 @@ class ProgramRunner:
         if error := future.exception():
             return trial, Result("raised", error=error)
         self.latest = future.result()
-        reading = self.latest.reading
-        return trial, Result("returned", read_outcome(None if reading is None else reading.value))
+        readings = self.latest.readings
+        if readings is None:
+            return trial, Result("returned", FAILED)
+        outputs = {name: figure(x.value, x.stderr) for name, x in readings.items()}
+        return trial, Result("returned", read_outcome(outputs.get(BARE, outputs)))
 
     def close(self) -> None:
         self._program.stop()

@@ -20,8 +20,11 @@ from fewruns.cli.programs.workplace import Workplace, check_places
 from fewruns.cli.space import TRIAL_FIELDS
 from fewruns.cli.study import Study
 from fewruns.cli.text_file import read_text
-from fewruns.cli.values.reading import NoValue, Unreadable
+from fewruns.cli.values.reader import Reader
+from fewruns.cli.values.reading import BARE, NoValue, Unreadable
+from fewruns.problem.formula import parse_comparison
 from fewruns.problem.variables import Choice, Float
+from fewruns.problem.wishes import listed
 from fewruns.study.trial import Trial
 
 OUTPUT_KEPT = 100_000  # characters of each stream, from the end
@@ -40,7 +43,7 @@ class TrialProgram:
             )
         self._study, self._for_search, self._stop = study, for_search, Event()
         self._program = Program(study.folder, study.timeout)
-        self._placeholders = Placeholders([*study.space, *TRIAL_FIELDS])
+        self._placeholders = Placeholders([*study.variables, *TRIAL_FIELDS])
         self._templates = [
             templates.Template(path, read_text(path, templates.MOST_MEGABYTES), target)
             for source, target in study.templates.items()
@@ -51,7 +54,7 @@ class TrialProgram:
         self._given = {name for name, _ in formats}
         try:
             self._check()
-            self.rounding = Rounding(study.space, formats)
+            self.rounding = Rounding(study.variables, formats, _constrained(study))
         except OptionError as error:
             raise CommandError(f"{study.path}: {error}") from None
 
@@ -94,13 +97,17 @@ class TrialProgram:
 
     def _with_value(self, execution: Execution, place: Workplace, trial: Trial) -> Execution:
         source = "" if place.result is None else f"{place.result.name}: "
+        reader = self._study.reader
         try:
             text = execution.stdout if place.result is None else place.read_result()
-            reading = self._study.reader.read(text, self.given(trial))
+            if isinstance(reader, Reader):
+                readings = {BARE: reader.read(text, self.given(trial))}
+            else:
+                readings = reader.read(text, _values(trial), execution.is_cut and not source)
         except NoValue as error:
             is_unreadable = isinstance(error, Unreadable)
             return execution._replace(failure=f"{source}{error}", is_unreadable=is_unreadable)
-        return execution._replace(reading=reading)
+        return execution._replace(readings=readings)
 
     def _keep(self, trial: Trial, execution: Execution, files: list[Path]) -> None:
         log = self.log_of(trial)
@@ -134,7 +141,7 @@ class TrialProgram:
                     f"{template.source.name} is not UTF-8, so it is unknown how to write a "
                     "choice with letters beyond ASCII into it; save it as UTF-8"
                 )
-        if unused := [f"{{{name}}}" for name in study.space if name not in self._given]:
+        if unused := [f"{{{name}}}" for name in study.variables if name not in self._given]:
             message = (
                 f"the program never gets {', '.join(unused)}; add to the command or a template"
             )
@@ -156,10 +163,16 @@ class TrialProgram:
 
     def _samples(self, name: str) -> list[Any]:
         """A value of each kind that a placeholder can take."""
-        variable = self._study.space.get(name)
+        variable = self._study.variables.get(name)
         if isinstance(variable, Choice):
             return list({(type(v), str(v).isascii()): v for v in variable.values}.values())
         return [0.5] if isinstance(variable, Float) else [1]
+
+
+def _constrained(study: Study) -> set[str]:
+    """The variables in constraints that no run may break."""
+    rules = map(parse_comparison, listed(study.search.get("constraints")))
+    return {name for x in rules if study.variables.keys() >= {*x.names} for name in x.names}
 
 
 def _values(trial: Trial) -> dict[str, Any]:

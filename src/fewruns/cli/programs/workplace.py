@@ -49,7 +49,7 @@ class Workplace:
         try:
             if not self.result.is_file():
                 raise NoValue("the program did not write this file")
-            if self._study.reader.field is None and self.result.stat().st_size > 1_000_000:
+            if self._study.reader.reads_the_end and self.result.stat().st_size > 1_000_000:
                 with self.result.open("rb") as file:  # a log of any length
                     return end_of(file)
             return read_text(self.result, MOST_MEGABYTES).readable()

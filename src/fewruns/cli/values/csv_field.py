@@ -13,21 +13,37 @@ from fewruns.cli.table.units import are_units
 from fewruns.cli.values.reading import NoValue, Unreadable, quote
 
 
-class Column:
-    """The rows under a header. A table of names and values has its rows of that name instead."""
+class NoColumn(NoValue):
+    """No header has the name."""
 
-    def __init__(self, text: str, name: str) -> None:
+
+class Column:
+    """The rows under a header. A table of names and values has its rows of that name instead.
+
+    `names` holds all that the table has values for. With `beside`, it is the table in which the
+    column of that name is found.
+    """
+
+    def __init__(self, text: str, name: str, beside: str | None = None) -> None:
         try:
-            header = find_header(text, [name])
+            header = find_header(text, [beside or name])
+        except CommandError as error:
+            raise (NoValue if "both named" in str(error) else NoColumn)(str(error)) from None
+        try:
             lines = [line.strip(" ") for line in text.split("\n")[header.line - 1 :]]
             self._delimiter = header.delimiter if len(header.cells) > 1 else ";"
             table = [list(map(tidy, row)) for row in rows(lines, self._delimiter, strict=False)]
-        except (CommandError, csv.Error) as error:
+        except csv.Error as error:
             raise NoValue(str(error)) from None
         names, (self._position,) = header.cells, header.columns
-        if self._position == 0 and len(_filled(names)) == 2 and is_numeral(names[1]):
-            self._rows, self._position = [row for row in table if row[:1] == names[:1]], 1
+        is_by_row = self._position == 0 and len(_filled(names)) == 2 and is_numeral(names[1])
+        if is_by_row:
+            wanted = names[:1] if beside is None else [name]
+            self._rows, self._position = [row for row in table if row[:1] == wanted], 1
+            self.names = [row[0] for row in table if len(_filled(row)) == 2]
         else:
+            self.names = names
+            self._position = self._position if beside is None else names.index(name)
             self._rows = [row for row in table[1:] if any(row) and row != names]
             self._rows = [row for row in self._rows if not re.match(r"#(?: |$)|-{3,}$", row[0])]
             first = self._rows[0] if len(self._rows) > 1 else []

@@ -122,7 +122,8 @@ class Figure:
             raise Unreadable(str(error), self.quoted, advice) from None
         if not math.isfinite(value):
             raise NoValue(f"it printed {self.text}", self.quoted)
-        return Reading(-value if self.has_minus_apart() else value, self.quoted, self.scale)
+        value = -value if self.has_minus_apart() else value
+        return Reading(value, self.quoted, self.scale, is_percentage=self.after.lstrip()[:1] == "%")
 
     def has_minus_apart(self) -> bool:
         """Whether it is negative without starting with a minus, as -$5 and ($5.00) are."""

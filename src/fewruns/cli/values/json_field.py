@@ -8,9 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from fewruns.base.checks import brief
-from fewruns.cli.values.reading import NoValue
-
-NAMES_SHOWN = 12
+from fewruns.cli.values.reading import NoValue, listed
 
 # An object or a list of objects, after a log's prefix perhaps, but not in a cell of a table.
 _START = re.compile(r'^[^\n",;{]{0,200}?(?=(?:\[\s*+)?\{\s*+["}])', re.MULTILINE)
@@ -24,31 +22,38 @@ def looks_like_json(text: str) -> bool:
     return _START.search(text) is not None
 
 
-def json_cells(text: str, field: str) -> list[str | float]:
-    """What each document holds under `field`. A list gives a cell for each item."""
-    documents = list(_documents(text))
-    found = [value for document in documents for value in _values(document, field)]
-    if not found:
-        names = [*dict.fromkeys(_paths(documents[-1]))] if documents else []
-        shown = ", ".join(names[:NAMES_SHOWN]) + ", ..." * (len(names) > NAMES_SHOWN)
-        raise NoValue(f"its JSON has no {field!r}; found {shown or 'no keys'}")
-    if any(isinstance(value, _Twice) for value in found):
-        raise NoValue(f"its JSON has two different values for {field!r}")
-    return [_as_cell(value, field) for value in found]
+class Documents:
+    """The JSON in a text. `log` is what stands around it."""
 
+    def __init__(self, text: str) -> None:
+        decoder = json.JSONDecoder(object_pairs_hook=_object, parse_int=float, strict=False)
+        self._documents, around, position = [], [], 0
+        while start := _START.search(text, position):
+            around.append(text[position : start.start()])
+            try:
+                document, position = decoder.raw_decode(text, start.end())
+            except (ValueError, RecursionError) as error:
+                raise NoValue(f"its JSON is damaged or unfinished: {error}") from None
+            self._documents.append(document)
+        self.log = "\n".join([*around, text[position:]])
 
-def _documents(text: str) -> Iterator[Any]:
-    """Lines of a log may stand between them."""
-    decoder, position = (
-        json.JSONDecoder(object_pairs_hook=_object, parse_int=float, strict=False),
-        0,
-    )
-    while start := _START.search(text, position):
-        try:
-            document, position = decoder.raw_decode(text, start.end())
-        except (ValueError, RecursionError) as error:
-            raise NoValue(f"its JSON is damaged or unfinished: {error}") from None
-        yield document
+    def names(self) -> list[str]:
+        """The fields of the last document."""
+        return [*dict.fromkeys(_paths(self._documents[-1]))] if self._documents else []
+
+    def holds(self, field: str) -> bool:
+        """Whether it has something other than an object there."""
+        found = (value for document in self._documents for value in _values(document, field))
+        return not all(isinstance(value, dict) for value in found)
+
+    def cells(self, field: str) -> list[str | float]:
+        """What each document holds under `field`. A list gives a cell for each item."""
+        found = [value for document in self._documents for value in _values(document, field)]
+        if not found:
+            raise NoValue(f"its JSON has no {field!r}; found {listed(self.names()) or 'no keys'}")
+        if any(isinstance(value, _Twice) for value in found):
+            raise NoValue(f"its JSON has two different values for {field!r}")
+        return [_as_cell(value, field) for value in found]
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

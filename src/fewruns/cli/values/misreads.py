@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from fewruns.cli.values.figures import FACTORS
-from fewruns.cli.values.reader import Reader
 from fewruns.cli.values.reading import Reading, names_a_result
 from fewruns.study.trial import Trial
 
@@ -37,19 +36,25 @@ class Misreads:
     """Once `message` is set, the search must stop and refund the trials that are `lost`.
 
     `unit_file` remembers the unit of the journal's values, once a run has differed from it.
+    Only the unit is watched of a value that `may_be_constant`.
     """
 
     def __init__(
-        self, reader: Reader, history: list[dict[str, Any]], unit_file: Path | None
+        self,
+        is_last_number: bool,
+        history: list[dict[str, Any]],
+        unit_file: Path | None,
+        may_be_constant: bool = False,
     ) -> None:
         self.message = ""
         self.lost: list[int] = []
-        self._reader, self._is_misread = reader, False
+        self._is_last_number, self._is_misread = is_last_number, False
         self._unit_file = unit_file
         self._earlier = [run for run in history if run["state"] == "complete"]
         self._readings: dict[int, Reading] = {}
         self._settings: set[str] = set()
-        self._suspicions: set[str] | None = None  # what every value so far has looked like
+        # What every value so far has looked like.
+        self._suspicions: set[str] | None = set() if may_be_constant else None
         self._unit: Reading | None = None
         if unit_file is not None and unit_file.is_file():
             if self._earlier:
@@ -124,7 +129,7 @@ class Misreads:
         kind = _CONSTANT if _CONSTANT in self._suspicions else min(self._suspicions)
         line = next(iter(self._readings.values())).line
         advice = "make sure that this is the result"
-        if self._reader.takes_last_number:
+        if self._is_last_number:
             advice = "if the result is elsewhere, or to confirm that it is this, set a pattern"
         return (
             f"the value of all {len(self._readings)} runs is {kind}, read from lines like "

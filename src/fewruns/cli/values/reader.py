@@ -11,7 +11,7 @@ from typing import Any
 
 from fewruns.cli.text_file import TextFile
 from fewruns.cli.values.csv_field import Column
-from fewruns.cli.values.json_field import json_cells, looks_like_json
+from fewruns.cli.values.json_field import Documents, looks_like_json
 from fewruns.cli.values.last_number import last_number
 from fewruns.cli.values.pattern import matched_number, read_alone
 from fewruns.cli.values.reading import NoValue, Reading, Unreadable
@@ -40,6 +40,11 @@ class Reader:
     def takes_last_number(self) -> bool:
         return self.pattern is None and self.field is None
 
+    @property
+    def reads_the_end(self) -> bool:
+        """Whether the end of a long output will do."""
+        return self.field is None
+
     def read(self, text: str, given: Mapping[str, Any]) -> Reading:
         """`given` holds the values that the program was given. Raises `NoValue`."""
         if self.pattern is not None:
@@ -47,12 +52,17 @@ class Reader:
         if self.field is None:
             return last_number(text, self.mark, given)
         if looks_like_json(text):
-            return self._summary(self._values(json_cells(text, self.field), self.mark))
-        column = Column(text, self.field)
+            return self.from_json(Documents(text))
+        return self.from_column(Column(text, self.field))
+
+    def from_json(self, documents: Documents) -> Reading:
+        return self.summary(self._values(documents.cells(str(self.field)), self.mark))
+
+    def from_column(self, column: Column) -> Reading:
         values = self._values(column.cells(), self.mark or column.decimal_mark())
         if len(values) > 1:
             column.check_has_no_summary(values)
-        return self._summary(values)
+        return self.summary(values)
 
     def _values(self, cells: Sequence[str | float], mark: str | None) -> list[float]:
         if self.rows is None and len(cells) > 1:
@@ -63,7 +73,7 @@ class Reader:
         except NoValue as error:
             raise type(error)(f"{self.field}: {error}") from None
 
-    def _summary(self, values: list[float]) -> Reading:
+    def summary(self, values: list[float]) -> Reading:
         value = SUMMARIES[self.rows or "last"](values)
         if not math.isfinite(value):
             raise NoValue(f"the {self.rows} of {self.field} is infinite")

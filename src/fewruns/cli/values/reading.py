@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
+BARE = ""  # the name of a run's one value, in a study that names no outputs
 LONGEST_QUOTE = 120  # characters
+NAMES_SHOWN = 12
 
 _RESULT = re.compile(r"(?i)(?:cost|objective|result|value|loss|score|fitness|profit|penalty)\W*$")
 
@@ -23,6 +26,8 @@ class Reading(NamedTuple):
     scale: str = ""
     label: str = ""
     others: tuple[str, ...] = ()
+    is_percentage: bool = False
+    stderr: float | None = None
 
 
 class NoValue(ValueError):
@@ -39,6 +44,24 @@ class Unreadable(NoValue):
 
 def names_a_result(label: str) -> bool:
     return _RESULT.search(label) is not None
+
+
+def shown(readings: Mapping[str, Reading], names: Iterable[str]) -> str:
+    """A run's one value, or those of its outputs that have these names."""
+    if BARE in readings:
+        return f"{readings[BARE].value:.6g}"
+    return listed([f"{name}={readings[name].value:.6g}" for name in names])
+
+
+def source(name: str, reading: Reading) -> str:
+    """An output, and where it was read."""
+    error = "" if reading.stderr is None else f" (stderr {reading.stderr:.15g})"
+    label = "" if name == BARE else f"{name} = "
+    return f"{label}{reading.value:.15g}{error} from {reading.line!r}"
+
+
+def listed(names: list[str], most: int = NAMES_SHOWN) -> str:
+    return ", ".join(names[:most]) + ", ..." * (len(names) > most)
 
 
 def quote(line: str, position: int = 0) -> str:

@@ -1,0 +1,119 @@
+"""A study's rule for reading several outputs, each with perhaps a standard error."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from fewruns.cli.values.reader import Reader
+from fewruns.cli.values.reading import NoValue, Reading, Unreadable, listed
+from fewruns.cli.values.sources import Sources
+from fewruns.problem.formula import quoted
+from fewruns.problem.outcome import Estimate
+
+MOST_OTHERS = 100  # outputs that are kept although the study names them nowhere
+ERROR_ENDINGS = ("_stderr", ".stderr")
+
+
+@dataclass(frozen=True)
+class OutputsReader:
+    """A run fails without one of the outputs that are `needed`. Others are kept if they are clear.
+
+    `own` has the readers of single outputs. One without a pattern or a field looks for the name,
+    as `usual` does.
+    """
+
+    needed: tuple[str, ...]
+    own: Mapping[str, Reader]
+    usual: Reader
+
+    @property
+    def reads_the_end(self) -> bool:
+        """Whether the end of a long output will do."""
+        readers = map(self._reader, [*self.needed, *self.own])
+        return all(reader.pattern is not None for reader in readers)
+
+    def read(self, text: str, given: Mapping[str, Any], is_cut: bool = False) -> dict[str, Reading]:
+        """`given` holds the program's inputs. A text that `is_cut` has lost its beginning."""
+        if is_cut:
+            text = text.partition("\n")[2]
+        by_name = [name for name in self.needed if self._reader(name).takes_last_number]
+        sources = Sources(text if by_name else "", by_name)
+        readings = {}
+        for name in self.needed:
+            try:
+                if is_cut and self._summarizes(name):
+                    raise Unreadable("only the end of so long an output is read", "", _USE_A_FILE)
+                reading = self._output(name, text, sources)
+            except NoValue as error:
+                is_named = str(error).startswith((f"{name}:", f"{name} has"))
+                raise type(error)(str(error) if is_named else f"{name}: {error}") from None
+            if reading is None:
+                raise _missing(name, sources.names())
+            readings[name] = reading
+        sources.recent()
+        for name in self._others(sources.names(), given):
+            with suppress(NoValue):
+                if reading := self._output(name, text, sources):
+                    readings[name] = reading
+        return readings
+
+    def _reader(self, name: str) -> Reader:
+        return self.own.get(name, self.usual)
+
+    def _summarizes(self, name: str) -> bool:
+        return self._reader(name).rows not in (None, "last")
+
+    def _others(self, found: list[str], given: Collection[str]) -> list[str]:
+        taken = {name.casefold() for name in (*self.needed, *given, "")}
+        found = [name.removesuffix(".mean") for name in found if not name.endswith(ERROR_ENDINGS)]
+        found = [name for name in found if name.casefold() not in taken][:MOST_OTHERS]
+        own = [name for name in self.own if owner_of_error(name, [*self.needed, *self.own]) is None]
+        return [name for name in dict.fromkeys([*own, *found]) if name not in self.needed]
+
+    def _output(self, name: str, text: str, sources: Sources) -> Reading | None:
+        def find(name: str, reader: Reader) -> Reading | None:
+            return sources.find(name, reader) if reader.takes_last_number else reader.read(text, {})
+
+        reader = self._reader(name)
+        reading = find(name, reader)
+        if reading is None or self._summarizes(name):  # the errors of its parts are not its own
+            return reading
+        for key in (name + ending for ending in ERROR_ENDINGS):
+            try:
+                error = find(key, self.own.get(key, replace(self.usual, rows=reader.rows)))
+            except Unreadable:
+                raise
+            except NoValue:  # as for the error of a single batch
+                continue
+            if error is not None:
+                if error.value < 0 or error.scale not in ("", reading.scale):
+                    cause = "its standard error must be at least 0, and in its unit"
+                    raise Unreadable(cause, error.line)
+                return reading._replace(stderr=error.value)
+        return reading
+
+
+_USE_A_FILE = "write it to a file, and name that with result"
+
+
+def owner_of_error(name: str, names: Collection[str]) -> str | None:
+    """The one of `names` whose standard error is called `name`."""
+    owners = (name.removesuffix(ending) for ending in ERROR_ENDINGS if name.endswith(ending))
+    return next((owner for owner in owners if owner in names), None)
+
+
+def figure(value: float, stderr: float | None) -> float | Estimate:
+    return value if stderr is None or not math.isfinite(stderr) else Estimate(value, stderr)
+
+
+def _missing(name: str, found: list[str]) -> NoValue:
+    if not found:
+        advice = f"print a line like {name}=12.5 or a JSON object, or set a pattern"
+        return NoValue(f"it gave no output named {quoted(name)}", advice=advice)
+    names = listed(list(map(quoted, found)), 40)
+    advice = "use one of those names, or set a pattern"
+    return NoValue(f"it gave no output named {quoted(name)}, only {names}", advice=advice)
