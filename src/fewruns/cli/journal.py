@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from fewruns.api.create import create, load
 from fewruns.api.optimizer import Optimizer, study_of
@@ -13,10 +14,10 @@ from fewruns.cli.study import Study, journal_of, read_study
 _ADVICE_FOR_SCRIPTS = "; give the same arguments"
 
 
-def begin_or_resume(study: Study) -> Optimizer:
+def begin_or_resume(study: Study, **arguments: Any) -> Optimizer:
     """The search that the study file describes. It offers its pending trials again first."""
     try:
-        return create(space=study.space, journal=study.journal, **study.search)
+        return create(space=study.space, journal=study.journal, **study.search, **arguments)
     except JournalError as error:
         difference, is_mismatch, _ = str(error).partition(_ADVICE_FOR_SCRIPTS)
         if not is_mismatch:

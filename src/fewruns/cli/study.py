@@ -12,9 +12,9 @@ from typing import Any
 
 from fewruns.base import checks
 from fewruns.base.errors import FewrunsError, OptionError
+from fewruns.base.text_file import read_text
 from fewruns.cli.errors import CommandError
 from fewruns.cli.space import read_designs, read_space
-from fewruns.cli.text_file import read_text
 from fewruns.cli.values.keys import BY_OUTPUT, read_rule, text_at
 from fewruns.cli.values.outputs import OutputsReader
 from fewruns.cli.values.reader import Reader
@@ -146,7 +146,7 @@ def _study(path: Path, entries: dict[str, Any]) -> Study:
             names.index(checks.one_of("design", search["baseline"], names))
         ]
     if "warm_start" in search:
-        search["warm_start"] = path.parent / str(text_at(entries, "warm_start", '"earlier.csv"'))
+        search["warm_start"] = _warm_start(entries, path.parent)
     goal = _goal(space, search)
     return Study(
         path=path,
@@ -191,6 +191,18 @@ def _check_nothing_strayed(entries: dict[str, Any], variables: Collection[str]) 
     for name, own in {"baseline": variables, **dict.fromkeys(BY_OUTPUT, words)}.items():
         if isinstance(entries.get(name), dict):
             _table(entries, name, own.__contains__)
+
+
+def _warm_start(entries: dict[str, Any], folder: Path) -> Path | dict[str, Any]:
+    """A path, or a table with the path under `results`."""
+    if not isinstance(entries["warm_start"], dict):
+        return folder / str(text_at(entries, "warm_start", '"earlier.csv"'))
+    table = _table(entries, "warm_start")
+    if (path := text_at(table, "results", '"earlier.csv"')) is None:
+        raise OptionError(
+            '[warm_start] needs the path of the results, like results = "earlier.csv"'
+        )
+    return table | {"results": folder / path}
 
 
 def _goal(space: Any, search: dict[str, Any]) -> Goal:

@@ -17,6 +17,7 @@ from fewruns.cli.programs.trial_program import TrialProgram
 from fewruns.cli.study import read_study
 from fewruns.cli.terminal import Reply, note, printable
 from fewruns.cli.values.reading import BARE, Reading, shown, source
+from fewruns.problem.wishes import WISHES
 from fewruns.run.checkup import Checkup
 from fewruns.run.simulator import Result
 from fewruns.study.trial import Trial
@@ -49,9 +50,16 @@ def execute(arguments: Namespace) -> Reply:
         return result
 
     seed, max_seed = study.search.get("seed", 0), study.search.get("max_seed")
+    wishes = {key: study.search[key] for key in WISHES if key in study.search}
     with only_run_of(study), signals_interrupt(), closing(runner):
         found = Checkup(
-            run, study.space, program.takes_seed, seed, max_seed, program.rounding.coordinates
+            run,
+            study.space,
+            program.takes_seed,
+            seed,
+            max_seed,
+            program.rounding.coordinates,
+            **wishes,
         ).findings()
     if doubt := audit.doubt():
         found.notes.insert(0, f"{doubt[0].upper()}{doubt[1:]}.")

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from fewruns.base.text_file import TextFile
 from fewruns.cli.errors import CommandError
 from fewruns.cli.programs.placeholders import Placeholders
-from fewruns.cli.text_file import TextFile
 
 MOST_MEGABYTES = 50
 

@@ -11,6 +11,7 @@ from threading import Event
 from typing import Any
 
 from fewruns.base.errors import OptionError
+from fewruns.base.text_file import read_text
 from fewruns.cli.errors import CommandError
 from fewruns.cli.programs import templates
 from fewruns.cli.programs.placeholders import Placeholders
@@ -19,7 +20,6 @@ from fewruns.cli.programs.rounding import Rounding
 from fewruns.cli.programs.workplace import Workplace, check_places
 from fewruns.cli.space import TRIAL_FIELDS
 from fewruns.cli.study import Study
-from fewruns.cli.text_file import read_text
 from fewruns.cli.values.reader import Reader
 from fewruns.cli.values.reading import BARE, NoValue, Unreadable
 from fewruns.problem.formula import parse_comparison

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from fewruns.base.errors import OptionError
+from fewruns.base.text_file import FileError, read_text
 from fewruns.cli.errors import CommandError
 from fewruns.cli.programs.placeholders import Placeholders
 from fewruns.cli.programs.program import end_of
 from fewruns.cli.study import Study
-from fewruns.cli.text_file import read_text
 from fewruns.cli.values.reading import NoValue
 
 MOST_MEGABYTES = 50
@@ -53,7 +53,7 @@ class Workplace:
                 with self.result.open("rb") as file:  # a log of any length
                     return end_of(file)
             return read_text(self.result, MOST_MEGABYTES).readable()
-        except (CommandError, OSError) as error:
+        except (FileError, OSError) as error:
             raise NoValue(str(error)) from None
 
     def tidy(self, inputs: Iterable[Path], keep_results: bool) -> None:

@@ -14,8 +14,8 @@ import numpy as np
 
 from fewruns.base.arrays import BoolArray, IntArray
 from fewruns.base.checks import brief
+from fewruns.base.numerals import with_mark
 from fewruns.cli.errors import CommandError
-from fewruns.cli.numerals import with_mark
 from fewruns.cli.table.cells import Cells
 from fewruns.cli.table.header import Header, folded, rows, tidy
 from fewruns.cli.table.notes import warn

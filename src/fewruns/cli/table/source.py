@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fewruns.base.checks import brief
+from fewruns.base.text_file import decode, read_bytes
 from fewruns.cli.errors import CommandError
 from fewruns.cli.table.header import Header, folded
-from fewruns.cli.text_file import decode, read_bytes
 
 MOST_MEGABYTES, MOST_LINES, LONGEST_LINE_MEGABYTES = 200, 5_000_000, 5
 

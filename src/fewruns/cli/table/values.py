@@ -14,8 +14,8 @@ import numpy as np
 
 from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 from fewruns.base.checks import brief
+from fewruns.base.numerals import MARKS, with_mark
 from fewruns.cli.errors import CommandError
-from fewruns.cli.numerals import MARKS, with_mark
 from fewruns.cli.table.cells import END, Cells
 from fewruns.cli.table.notes import warn
 from fewruns.cli.table.units import duration, is_number, seconds_in, split_unit, without_signs

@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from fewruns.base.checks import brief
-from fewruns.cli.numerals import is_numeral
+from fewruns.base.numerals import is_numeral
 from fewruns.cli.values.figures import CONTEXT, CURRENCY, Figure, figures
 from fewruns.cli.values.reading import NoValue, Reading, Unreadable, quote
 

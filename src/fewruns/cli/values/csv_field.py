@@ -6,8 +6,8 @@ import csv
 import math
 import re
 
+from fewruns.base.numerals import MARKS, is_numeral, with_mark
 from fewruns.cli.errors import CommandError
-from fewruns.cli.numerals import MARKS, is_numeral, with_mark
 from fewruns.cli.table.header import find_header, rows, tidy
 from fewruns.cli.table.units import are_units
 from fewruns.cli.values.reading import NoValue, Unreadable, quote

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fewruns.base.checks import brief
-from fewruns.cli.numerals import is_numeral, read_number
+from fewruns.base.numerals import is_numeral, read_number
 from fewruns.cli.values.reading import NoValue, Reading, Unreadable, quote
 
 CONTEXT = 80  # characters on each side of a figure that can change its meaning

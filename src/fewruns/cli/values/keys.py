@@ -7,7 +7,7 @@ from typing import Any
 
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
-from fewruns.cli.numerals import MARKS
+from fewruns.base.numerals import MARKS
 from fewruns.cli.values.outputs import OutputsReader
 from fewruns.cli.values.reader import SUMMARIES, Reader
 

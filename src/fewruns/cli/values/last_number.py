@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from fewruns.cli.numerals import is_numeral, with_mark
+from fewruns.base.numerals import is_numeral, with_mark
 from fewruns.cli.values.figures import Figure, figures
 from fewruns.cli.values.reading import NoValue, Reading, Unreadable, names_a_result, quote
 

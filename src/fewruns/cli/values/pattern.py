@@ -6,7 +6,7 @@ import re
 from collections import deque
 
 from fewruns.base.checks import brief
-from fewruns.cli.numerals import is_numeral
+from fewruns.base.numerals import is_numeral
 from fewruns.cli.values.figures import CONTEXT, CURRENCY, Figure, figures
 from fewruns.cli.values.reading import NoValue, Reading, Unreadable, quote
 

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fewruns.cli.text_file import TextFile
+from fewruns.base.text_file import TextFile
 from fewruns.cli.values.csv_field import Column
 from fewruns.cli.values.json_field import Documents, looks_like_json
 from fewruns.cli.values.last_number import last_number

@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterator
 
 from fewruns.base.checks import brief
+from fewruns.base.numerals import read_number
 from fewruns.cli.errors import USAGE, CommandError
-from fewruns.cli.numerals import read_number
 from fewruns.cli.values.json_field import Documents
 from fewruns.cli.values.outputs import figure, owner_of_error
 from fewruns.problem.goal import Goal

@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from fewruns.cli.errors import CommandError
+from fewruns.base.errors import FewrunsError
 
 # UTF-32 comes first, as its mark starts like that of UTF-16.
 _MARKED = {
@@ -27,6 +27,10 @@ _WESTERN = {
     chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "ignore") or chr(byte)
     for byte in range(0x80, 0x100)
 }
+
+
+class FileError(FewrunsError):
+    """A file is too large, or is not text."""
 
 
 class TextFile(NamedTuple):
@@ -57,14 +61,14 @@ def read_bytes(path: Path, most_megabytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(limit + 1)  # a pipe has no size
     if data is None or len(data) > limit:
-        raise CommandError(f"{path} is larger than the limit of {most_megabytes} MB")
+        raise FileError(f"{path} is larger than the limit of {most_megabytes} MB")
     return data
 
 
 def decode(data: bytes, path: Path, encoding: str | None = None) -> TextFile:
     for signature, kind in _NOT_TEXT.items():
         if data.startswith(signature):
-            raise CommandError(f"{path} is {kind}; save it as plain text, such as CSV")
+            raise FileError(f"{path} is {kind}; save it as plain text, such as CSV")
 
     marked = next((name for mark, name in _MARKED.items() if data.startswith(mark)), None)
     name = marked or encoding or _unmarked_encoding(data)
@@ -72,9 +76,9 @@ def decode(data: bytes, path: Path, encoding: str | None = None) -> TextFile:
         errors = "surrogateescape" if name == "utf-8" and not encoding else "strict"
         return TextFile(data.decode(name, errors), name)
     except LookupError:
-        raise CommandError(f"unknown encoding {name!r}; name one such as cp1251") from None
+        raise FileError(f"unknown encoding {name!r}; name one such as cp1251") from None
     except UnicodeError as error:
-        raise CommandError(f"{path} is not {name} text: {error}") from None
+        raise FileError(f"{path} is not {name} text: {error}") from None
 
 
 def _unmarked_encoding(data: bytes) -> str:
