@@ -13,6 +13,7 @@ import numpy as np
 from fewruns.allocation.rules import RULE_NAMES
 from fewruns.api.table import METHODS
 from fewruns.base import checks
+from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import BudgetError, OptionError, SpaceError
 from fewruns.problem.cube import Cube, read_cube
 from fewruns.problem.finite import MOST_COMBINATIONS, Enumerated, Finite, Listed, combinations
@@ -25,6 +26,7 @@ from fewruns.study.seeds import read_max_seed
 from fewruns.study.setup import Setup
 
 COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal", "max_seed", *WISHES)
+COMMON += ("baseline",)
 
 
 def configure(
@@ -38,6 +40,7 @@ def configure(
     crn: bool,
     confirm: int | None,
     max_seed: int | None = None,
+    baseline: Any = None,
     **options: Any,
 ) -> Setup:
     if issubclass(strategy, Subset):
@@ -65,6 +68,7 @@ def configure(
         confirm=None if confirm is None else checks.whole("confirm", confirm, 0),
         max_seed=read_max_seed(max_seed, budget),
         x0=x0,
+        baseline=None if baseline is None else _read_baseline(searched, baseline),
     )
 
 
@@ -79,6 +83,15 @@ def snapshot(options: Mapping[str, Any]) -> dict[str, Any]:
         return value.copy() if isinstance(value, list | set | np.ndarray) else value
 
     return {name: kept(value) for name, value in options.items()}
+
+
+def _read_baseline(space: Cube | Finite, baseline: Any) -> FloatArray:
+    try:
+        return space.read(baseline, what="baseline")
+    except SpaceError as error:
+        raise SpaceError(
+            f"the baseline is run like any trial, so the space must allow it: {error}"
+        ) from None
 
 
 def _space_for(method: str, space: Any) -> Cube | Finite:

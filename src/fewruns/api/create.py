@@ -43,6 +43,7 @@ def create(
     constraints: Sequence[str | Callable[[Any], bool]] | None = None,
     confidence: float = USUAL_CONFIDENCE,
     front_size: int = USUAL_FRONT_SIZE,
+    baseline: Any = None,
     **options: Any,
 ) -> Optimizer:
     """An optimizer for an `ask`/`tell` loop.
@@ -57,7 +58,7 @@ def create(
         crn: Give the trials that are compared the same seed (common random numbers).
         confirm: How many of the last runs repeat the recommendation on fresh seeds. By default
             min(10, budget // 20) for a search with a budget of 60 or more, and otherwise 0.
-            Constraints on outputs double that.
+            Constraints on outputs double that, and a baseline adds its own runs.
         journal: A file that records every event. If it holds this search already, the search
             resumes, and its pending trials are offered again first. A larger budget extends it.
         max_seed: The largest seed that the simulator takes. Seeds then run from 1 to this, and
@@ -69,6 +70,8 @@ def create(
             that return True where it is allowed. No trial breaks one that uses variables alone.
         confidence: How sure the recommendation must be that all constraints on outputs hold.
         front_size: The most members of `Recommendation.front`, with several objectives.
+        baseline: Today's settings, in the form of `trial.x`. The search starts there, and the
+            confirmation runs it on the answer's seeds, for `improvement` and `changes`.
         options: The method's own, as listed by its class.
 
     >>> import fewruns as fr
@@ -84,7 +87,8 @@ def create(
     wishes = dict(
         objective=objective, constraints=constraints, confidence=confidence, front_size=front_size
     )
-    arguments, given_to_auto = common | snapshot(options | wishes) | {"max_seed": max_seed}, None
+    common |= dict(max_seed=max_seed, baseline=baseline)
+    arguments, given_to_auto = common | snapshot(options | wishes), None
     if method == "auto":
         file = None if journal is None else JournalFile(journal)
         # A search that "auto" began keeps its method, whatever "auto" would pick now.

@@ -65,6 +65,7 @@ class Optimizer:
         constraints: Sequence[str | Callable[[Any], bool]] | None = None,
         confidence: float = USUAL_CONFIDENCE,
         front_size: int = USUAL_FRONT_SIZE,
+        baseline: Any = None,
         **options: Any,
     ) -> None:
         if not hasattr(self, "_strategy"):
@@ -76,7 +77,8 @@ class Optimizer:
             confidence=confidence,
             front_size=front_size,
         )
-        arguments = common | snapshot(options | wishes) | {"max_seed": max_seed}
+        common |= dict(max_seed=max_seed, baseline=baseline)
+        arguments = common | snapshot(options | wishes)
         self._keeper = keep(self._strategy, type(self).__name__, space, arguments, journal)
 
     @property
@@ -138,7 +140,7 @@ class Optimizer:
         """The history as a flat pandas DataFrame, with a row for each run. It needs pandas.
 
         The columns are `id`, `seed`, the variables, the outputs, `value` and `state`. A told error
-        adds `stderr` or `cost.stderr`. A name that is taken becomes `x.name` or `outputs.name`.
+        adds `stderr` or `cost_stderr`. A name that is taken becomes `x.name` or `outputs.name`.
 
         >>> import fewruns as fr
         >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20, objective="cost")

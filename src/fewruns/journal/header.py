@@ -11,6 +11,7 @@ from fewruns.base.checks import brief
 from fewruns.base.errors import OptionError
 from fewruns.journal.file import FORMAT, JournalFile
 from fewruns.journal.goal import goal_differences, read_goal_arguments, write_goal
+from fewruns.journal.items import alike
 from fewruns.journal.lines import from_line, to_line
 from fewruns.journal.space import SpaceRecord
 from fewruns.problem.wishes import WISHES
@@ -36,6 +37,7 @@ class Header:
     defaults: dict[str, Any]
     max_seed: int | None
     goal: dict[str, Any]  # the arguments that state it, less those left at their defaults
+    baseline: Any = None  # as a written point
 
     @classmethod
     def describe(
@@ -63,11 +65,13 @@ class Header:
             defaults={name: value for name, value in defaults.items() if name not in chosen},
             max_seed=setup.max_seed,
             goal=write_goal(arguments, setup.space),
+            baseline=_written_baseline(arguments, space),
         )
 
     def line(self) -> bytes:
         newer: dict[str, Any] = {} if self.max_seed is None else {"max_seed": self.max_seed}
         newer |= {"goal": self.goal} if self.goal else {}
+        newer |= {} if self.baseline is None else {"baseline": self.baseline}
         return to_line(
             {
                 "format": FORMAT,
@@ -128,6 +132,7 @@ class Header:
             defaults=record["defaults"],
             max_seed=record.get("max_seed"),
             goal=dict(record.get("goal", {})),
+            baseline=record.get("baseline"),
         )
 
     def arguments(self, kind: type[Strategy], space: SpaceRecord) -> dict[str, Any]:
@@ -137,6 +142,8 @@ class Header:
         options |= self.options
         if options.get("x0") is not None:
             options["x0"] = space.read_point(options["x0"])
+        if self.baseline is not None:
+            options["baseline"] = space.read_point(self.baseline)
         goal = read_goal_arguments(self.goal)
         return options | goal | self.common | {"max_seed": self.max_seed}
 
@@ -147,6 +154,8 @@ class Header:
         for difference in space.differences(self.space):
             yield f"a different space: {difference}"
         yield from goal_differences(self.goal, arguments)
+        if not alike(self.baseline, new := _written_baseline(arguments, space)):
+            yield f"a different baseline: {brief(self.baseline)} in the journal, got {brief(new)}"
         usual = _usual_options(kind, space)
         chosen = _changed_options(arguments, usual, space)
         wanted = {"direction": "minimize", "crn": False, "confirm": None}
@@ -158,6 +167,11 @@ class Header:
         for name, value in wanted.items():
             if value != (old := recorded.get(name)):
                 yield f"a different {name}: {brief(old)} in the journal, got {brief(value)}"
+
+
+def _written_baseline(arguments: dict[str, Any], space: SpaceRecord) -> Any:
+    baseline = arguments.get("baseline")
+    return None if baseline is None else space.write_point(baseline)
 
 
 def _usual_options(kind: type[Strategy], space: SpaceRecord) -> dict[str, Any]:
@@ -175,7 +189,7 @@ def _written(arguments: dict[str, Any], space: SpaceRecord) -> dict[str, Any]:
     """A method's own options, as they come back from JSON."""
     options = {}
     for name, value in arguments.items():
-        if name in (*COMMON, "max_seed", *WISHES):
+        if name in (*COMMON, "max_seed", "baseline", *WISHES):
             continue
         if name == "x0" and value is not None:
             value = space.write_point(value)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +11,8 @@ from fewruns.problem.observations import Observations, Table
 from fewruns.problem.run import Run
 from fewruns.stats.intervals import student_quantile
 from fewruns.strategies.answer import Answer
+from fewruns.study.baseline import RUNS_TO_JUDGE, BaselineRuns, only_failures
 
-RUNS_TO_JUDGE = 3  # equal results that show no noise, or failures that rule a point out
 FALSE_OVERTURN_RATE = 0.01
 
 
@@ -27,22 +26,39 @@ class Confirmation:
     def __init__(self, point: FloatArray, search: Observations) -> None:
         self.point, self._search = point, search
         self.told_before = len(search)
-        self.pending: set[int | None] = set()
+        self.pending: dict[int | None, Run] = {}
         self.told: list[Run] = []
+        self.baseline = BaselineRuns()
 
     def __len__(self) -> int:
-        return len(self.pending) + len(self.told)
+        return len(self.pending) + len(self.told) + len(self.baseline)
+
+    def withdraw(self, run: Run) -> list[Run] | None:
+        """If this pending run is one of its own, drop it, and return the list for its result."""
+        for runs in (self, self.baseline):
+            if runs.pending.pop(run.id, None) is not None:
+                return runs.told
+        return None
+
+    def told_at(self, point: FloatArray) -> list[Run]:
+        return [run for run in self.told if np.array_equal(run.point, point)]
+
+    def seed_for_baseline(self, point: FloatArray) -> int | None:
+        """That of a run at `point` that has no partner yet, and has not failed."""
+        worked = [run for run in self.told_at(point) if not np.isnan(run.cost)]
+        pending = [run for run in self.pending.values() if np.array_equal(run.point, point)]
+        return self.baseline.unpaired(worked + pending)
 
     def reconsider(self, corrected: int) -> None:
         """The wrong result may have picked the point, so all of the search may now beat it."""
-        if all(run.id != corrected for run in self.told):
+        if all(run.id != corrected for run in self.told + self.baseline.told):
             self.told_before = 0
 
     def costs(self) -> FloatArray:
         return self.table().costs
 
     def keeps_failing(self) -> bool:
-        return len(self.told) >= RUNS_TO_JUDGE and all(math.isnan(run.cost) for run in self.told)
+        return only_failures(self.told)
 
     def shows_no_noise(self) -> bool:
         """Equal results prove little if the output is a count, so the search must agree."""

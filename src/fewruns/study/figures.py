@@ -39,14 +39,14 @@ class Figures:
         names = dict.fromkeys(name for e in self._entries for name in e.outcome.outputs or ())
         estimates = {}
         for name in names:
-            table = self._table(name)
+            table = self.table(name)
             found = self._from_runs(table, answer.point, table.take(fresh)) if confirmed else None
             found = found or answer.outputs.get(name) or self._from_runs(table, answer.point, None)
             if found is not None:
                 estimates[name] = found
         return estimates
 
-    def _table(self, name: str) -> Table:
+    def table(self, name: str) -> Table:
         """The runs, with this output in place of the cost."""
         if name not in self._tables:
             outcomes = [entry.outcome for entry in self._entries]

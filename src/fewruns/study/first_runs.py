@@ -15,8 +15,9 @@ from fewruns.study.setup import Setup
 def steered(proposal: Proposal, setup: Setup, ledger: Ledger, told: Observations) -> Proposal:
     """The strategy's proposal, or the run that takes its place."""
     space = setup.space
-    if setup.x0 is not None and not ledger.next_id:
-        return Proposal(space.encode(space.read(setup.x0)), {}, proposal.stream)
+    has_own_start = hasattr(setup.options, "x0")
+    if not ledger.next_id and not has_own_start and (start := setup.start()) is not None:
+        return Proposal(space.encode(start), {}, proposal.stream)
     if len(told) or not ledger.spent or not isinstance(space, Cube):
         return proposal
     if getattr(setup.options, "paper", False) or "repeats" in proposal.tag:

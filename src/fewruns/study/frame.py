@@ -9,7 +9,7 @@ from fewruns.problem.outcome import Estimate
 from fewruns.problem.term_tables import lent_by
 
 OWN_COLUMNS = ("id", "seed", "value", "stderr", "state")
-VARIABLE_PREFIX, OUTPUT_PREFIX, ERROR_SUFFIX = "x.", "outputs.", ".stderr"
+VARIABLE_PREFIX, OUTPUT_PREFIX, ERROR_SUFFIX = "x.", "outputs.", "_stderr"
 
 
 def to_frame(history: list[dict[str, Any]]) -> Any:

@@ -25,6 +25,7 @@ class Style(NamedTuple):
     used: tuple[str, ...] = ()
     limits: tuple[tuple[str, tuple[str, ...]], ...] = ()
     confidence: float = USUAL_CONFIDENCE
+    is_baseline: bool = False
 
     @classmethod
     def of(cls, digits: tuple[int, ...], goal: Goal) -> Style:
@@ -58,9 +59,32 @@ def show_figures(mean: float, interval: tuple[float, float]) -> list[str]:
 
 
 def show_estimate(estimate: Estimate) -> str:
-    if estimate.interval is None or estimate.interval[0] == estimate.interval[1]:
+    if estimate.interval is None or _is_exact(estimate):
         return f"{estimate.mean:.6g}"
     return "{} ({} to {})".format(*show_figures(estimate.mean, estimate.interval))
+
+
+def show_gain(gain: Estimate) -> str:
+    """An improvement over the baseline, led by whether it is clear."""
+    pairs = f"{gain.n} pair{'s' * (gain.n != 1)} of runs" if gain.n else "exact"
+    if gain.interval is None:
+        return f"not clear: {gain.mean:.4g} over the baseline, in just {pairs}"
+    low, high = gain.interval
+    if high < 0:
+        size, verdict = Estimate(-gain.mean, None, (-high, -low)), "none: x is {} worse than"
+    elif low > 0:
+        size, verdict = gain, "{} better than"
+    else:
+        size, verdict = gain, "not clear: {} over" if high > low else "none: x is as good as"
+    if size.interval is None or _is_exact(size):
+        return f"{verdict.format(f'{size.mean:.6g}')} the baseline ({pairs})"
+    mean, *ends = show_figures(size.mean, size.interval)
+    return f"{verdict.format(mean)} the baseline, 95% interval {' to '.join(ends)} ({pairs})"
+
+
+def _is_exact(estimate: Estimate) -> bool:
+    """Whether it has no interval, or one that only allows for rounding."""
+    return estimate.interval is None or math.isclose(*estimate.interval, rel_tol=1e-11)
 
 
 def show_chance(chance: float) -> str:

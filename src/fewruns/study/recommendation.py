@@ -20,6 +20,7 @@ from fewruns.study.printing import (
     show_each,
     show_estimate,
     show_figures,
+    show_gain,
     show_runs,
 )
 
@@ -79,6 +80,10 @@ class Recommendation(_Printable):
     """The chance that all constraints on outputs hold at `x`. None if there are none."""
     front: list[Recommendation] | None = None
     """With several objectives: settings that no other beats in all, sorted by the first."""
+    improvement: Estimate | None = None
+    """The objective's gain over `baseline`, from paired runs. Positive is better."""
+    changes: dict[str, Estimate] = field(default_factory=dict)
+    """Each named output's mean at `x`, less its mean at `baseline`."""
 
     def to_frame(self) -> Any:
         """The `history` as a flat pandas DataFrame, like `Optimizer.to_frame`.
@@ -131,6 +136,12 @@ class Recommendation(_Printable):
         if self.feasibility is not None and self.feasibility < style_of(self).confidence:
             rows["warning"] = self._doubt()
         rows |= {"x": self._show([self.x]), "mean": self._figures()}
+        if style_of(self).is_baseline:
+            rows["gain"] = "none: x is the baseline"
+        elif self.improvement is not None:
+            rows["gain"] = show_gain(self.improvement)
+        if not style_of(self).is_baseline and (changes := self._change_lines()):
+            rows["changes"] = changes
         if outputs := self._output_lines():
             rows["outputs"] = outputs
         if self.feasibility is not None:
@@ -187,6 +198,16 @@ class Recommendation(_Printable):
         lines = [_named(self, [name]) for name in names if name in self.outputs.keys() - shown]
         more = len(others) - MOST_OTHER_OUTPUTS
         return lines + [f"and {more} more, in .outputs"] * (more > 0)
+
+    def _change_lines(self) -> list[str]:
+        style = style_of(self)
+        others = [name for name in self.changes if name not in style.used]
+        names = [name for name in style.used if name not in style.objectives[:1]]
+        return [
+            f"{name} {'+' * (change.mean > 0)}{show_estimate(change)}"
+            for name in (*names, *others[:MOST_OTHER_OUTPUTS])
+            if (change := self.changes.get(name))
+        ]
 
     def _limit_lines(self, feasibility: float) -> list[str]:
         limits = style_of(self).limits

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+from fewruns.base.arrays import FloatArray
 from fewruns.problem.cube import Cube
 from fewruns.problem.finite import Finite
 from fewruns.problem.goal import Goal
@@ -26,3 +27,9 @@ class Setup:
     confirm: int | None
     max_seed: int | None
     x0: Any = None  # the first run, for a strategy that has no option of this name
+    baseline: FloatArray | None = None  # as coordinates
+
+    def start(self) -> FloatArray | None:
+        """The coordinates of the first run, if the user gave any."""
+        x0 = getattr(self.options, "x0", self.x0)
+        return self.baseline if x0 is None else self.space.read(x0, what="x0")

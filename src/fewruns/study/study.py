@@ -53,6 +53,7 @@ class Study:
         self._stopped_early: str | None = None
         self._rule_met: str | None = None  # a late result can take this back
         self._last_tag: dict[str, Any] = {}
+        self.baseline = self._point_of(setup.baseline)
         self.strategy = setup.strategy.build(self._view(), setup.options)
         for event in log:
             self._apply(event)
@@ -60,8 +61,9 @@ class Study:
     def next_run(self, trial_id: int) -> Asked:
         """The strategy's proposal, or a run of the confirmation."""
         if self._confirmation_is_due():
-            point = self._to_confirm()
-            tag, seed = {"confirm": 1}, self.seeds.fresh(trial_id)
+            point, paired = self._to_confirm()
+            tag = {"confirm": 1} if paired is None else {"confirm": 1, "baseline": 1}
+            seed = self.seeds.fresh(trial_id) if paired is None else paired
         else:
             proposal = self.strategy.propose(self.seeds.generator(trial_id))
             point, tag, stream = steered(proposal, self.setup, self.ledger, self.observations)
@@ -169,13 +171,25 @@ class Study:
         others = self.ledger.complete - (old is not None and old.state == "complete")
         return goal.settled(outcome, self.space.encode(coordinates), not others)
 
-    def _to_confirm(self) -> FloatArray:
-        confirmation = self.confirmation
-        if self.setup.goal.is_plain:
-            return (confirmation or self.answer()).point
-        running = confirmation.pending if confirmation else ()
-        pending = [run.point for i, run in self.ledger.pending.items() if i in running]
-        return self.strategy.to_confirm(self.fresh_runs(), pending)
+    def _to_confirm(self) -> tuple[FloatArray, int | None]:
+        """The next confirming run's point, and its seed if it is the baseline's half of a pair.
+
+        The baseline runs last, when the answer is least likely to move to another point.
+        """
+        confirmation, is_plain = self.confirmation, self.setup.goal.is_plain
+        if (
+            confirmation is not None
+            and self.baseline is not None
+            and (self._owed() <= self.budget.paired or confirmation.shows_no_noise())
+        ):
+            point = (confirmation if is_plain else self.answer()).point
+            is_baseline = np.array_equal(point, self.baseline)
+            seed = None if is_baseline else confirmation.seed_for_baseline(point)
+            return point if seed is None else self.baseline, seed
+        if is_plain:
+            return (confirmation or self.answer()).point, None
+        pending = [run.point for run in confirmation.pending.values()] if confirmation else []
+        return self.strategy.to_confirm(self.fresh_runs(), pending), None
 
     def _apply(self, event: Event) -> None:
         self.log.append(event)
@@ -197,23 +211,24 @@ class Study:
             self.seeds.max_seed = read_max_seed(event.max_seed, None)
         elif isinstance(event, Extended):
             self._rule_met = None
-            self.budget.raise_to(event.budget)
+            self.budget.plan_anew(event.budget)
             self._give_up_confirmation()
 
     def _view(self) -> View:
-        setup, x0 = self.setup, getattr(self.setup.options, "x0", self.setup.x0)
-        if x0 is not None:
-            x0 = self._run(None, self.space.read(x0, what="x0"), None, None).point
+        setup = self.setup
         return View(
             setup.method,
             self.space,
             setup.goal,
             setup.crn,
-            x0,
+            self._point_of(setup.start()),
             self.budget,
             self.observations,
             self.seeds.generator,
         )
+
+    def _point_of(self, coordinates: FloatArray | None) -> FloatArray | None:
+        return None if coordinates is None else self._run(None, coordinates, None, None).point
 
     def _run(
         self, trial_id: int | None, coordinates: FloatArray, seed: int | None, tag: Any
@@ -226,13 +241,16 @@ class Study:
         confirms = self._confirmation_is_due() and tagged(tag, "confirm")
         self.ledger.open(trial_id, run, coordinates)
         self.seeds.mark_used(seed)
+        if confirms and self.confirmation is not None and tagged(tag, "baseline"):
+            self.confirmation.baseline.pending[trial_id] = run
+            return
         if confirms and self.confirmation is None:
             self.confirmation = Confirmation(run.point, self.observations)
         confirmation = self.confirmation
         if confirms and confirmation is not None and not self.setup.goal.is_plain:
             confirmation.point = run.point
         if confirms and confirmation is not None and np.array_equal(confirmation.point, run.point):
-            confirmation.pending.add(trial_id)
+            confirmation.pending[trial_id] = run
         else:
             self.strategy.asked(run)
 
@@ -247,12 +265,11 @@ class Study:
     def _learn(self, run: Run, outcome: Outcome) -> None:
         self.setup.goal.measure(run, outcome)
         confirmation = self.confirmation
-        if confirmation is not None and run.id in confirmation.pending:
-            confirmation.pending.remove(run.id)
-            confirmation.told.append(run)
+        if confirmation is not None and (told := confirmation.withdraw(run)) is not None:
+            told.append(run)
             if confirmation.keeps_failing():
                 self._give_up_confirmation()
-            elif not self.stop_reason() and confirmation.shows_no_noise():
+            elif not self.stop_reason() and self._needs_no_more(confirmation):
                 self._stopped_early = "no noise"
         elif run.id in self._unheard:
             self._unheard.remove(run.id)
@@ -260,14 +277,19 @@ class Study:
         else:
             self._teach(run)
 
+    def _needs_no_more(self, confirmation: Confirmation) -> bool:
+        """Without noise, a few runs at the answer and at the baseline say all."""
+        alone = self.baseline is None or np.array_equal(confirmation.point, self.baseline)
+        compared = alone or confirmation.baseline.are_enough_without_noise()
+        return compared and confirmation.shows_no_noise()
+
     def _teach(self, run: Run) -> None:
         self.observations.append(run)
         self.strategy.observe(run)
         self._rule_met = self.strategy.reason_to_stop()
 
     def _release(self, run: Run) -> None:
-        if self.confirmation is not None and run.id in self.confirmation.pending:
-            self.confirmation.pending.remove(run.id)
+        if self.confirmation is not None and self.confirmation.withdraw(run) is not None:
             if len(self.confirmation) == 0:
                 self.confirmation = None
         elif run.id in self._unheard:
@@ -276,16 +298,18 @@ class Study:
             self.strategy.cancelled(run)
 
     def _confirmation_is_due(self) -> bool:
-        total = self.budget.total
-        if total is None:
-            return False
-        owed = self.budget.confirm - len(self.confirmation or ())
-        return owed > 0 if self._rule_met else total - self.ledger.spent <= owed
+        owed, remaining = self._owed(), self.budget.remaining
+        return owed > 0 if self._rule_met else remaining is not None and remaining <= owed
+
+    def _owed(self) -> int:
+        """The runs that the confirmation has yet to make."""
+        owed, remaining = self.budget.confirm - len(self.confirmation or ()), self.budget.remaining
+        return min(owed, remaining or owed)
 
     def _give_up_confirmation(self) -> None:
         """Hand the confirmation's runs to the strategy, as results that it did not ask for."""
         confirmation, self.confirmation, self._stopped_early = self.confirmation, None, None
         if confirmation is not None:
-            self._unheard |= confirmation.pending
-            for run in confirmation.told:
+            self._unheard |= {*confirmation.pending, *confirmation.baseline.pending}
+            for run in confirmation.told + confirmation.baseline.told:
                 self._teach(replace(run, id=None))

@@ -13,20 +13,37 @@ from fewruns.problem.observations import Table
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.search import Search
 from fewruns.study.accuracy import Accuracy
-from fewruns.study.confirmation import RUNS_TO_JUDGE, with_choice
+from fewruns.study.baseline import RUNS_TO_JUDGE
+from fewruns.study.confirmation import with_choice
 from fewruns.study.figures import Figures
+from fewruns.study.gains import Comparison
 from fewruns.study.printing import Style
-from fewruns.study.recommendation import Recommendation, revised, with_style
+from fewruns.study.recommendation import Recommendation, revised, style_of, with_style
 from fewruns.study.study import Study
 
 OVERTURNED = (
     "The confirming runs showed the search's first choice to be clearly worse than this point, "
     "which it had run before."
 )
+BASELINE_WINS = (
+    "The search's first choice did clearly worse than the baseline on the same seeds, so the "
+    "baseline is the answer."
+)
 
 
 def verdict(study: Study) -> tuple[Answer, bool]:
     """The answer to report, and whether it is confirmed."""
+    answer, confirmed = _after_confirmation(study)
+    if study.baseline is None or not study.setup.goal.is_plain:
+        return answer, confirmed
+    gain = Comparison(study, answer.point, _told(study)).improvement()
+    if gain is None or gain.interval is None or gain.interval[1] >= 0:
+        return answer, confirmed
+    kept = Answer.from_costs(study.baseline, _told(study).costs_at(study.baseline))
+    return answer.replaced_by(replace(with_choice(kept, answer), notes=(BASELINE_WINS,))), False
+
+
+def _after_confirmation(study: Study) -> tuple[Answer, bool]:
     answer, confirmation = study.answer(), study.confirmation
     if not study.setup.goal.is_plain:
         return _with_fresh_runs(answer, study)
@@ -71,12 +88,24 @@ def _better_than_confirmed(study: Study, confirmed: Answer) -> Answer | None:
 def recommend(study: Study, stop_reason: str | None) -> Recommendation:
     (answer, confirmed), figures = verdict(study), Figures(study)
     best = _recommendation(study, answer, confirmed, figures, stop_reason)
+    if study.baseline is not None:
+        best = _beside_baseline(study, best, answer.point, figures)
     if answer.front is None:
         return best
     members = (_with_fresh_runs(member, study) for member in answer.front)
     front = [_recommendation(study, *member, figures, stop_reason) for member in members]
     front.sort(key=lambda member: member.mean or 0.0)
     return revised(best, front=front)
+
+
+def _beside_baseline(
+    study: Study, best: Recommendation, point: FloatArray, figures: Figures
+) -> Recommendation:
+    gains = Comparison(study, point, _told(study)).gains(figures, best.outputs)
+    notes = [*best.notes, *gains.notes]
+    best = revised(best, improvement=gains.improvement, changes=gains.changes, notes=notes)
+    is_baseline = study.baseline is not None and np.array_equal(point, study.baseline)
+    return with_style(best, style_of(best)._replace(is_baseline=is_baseline))
 
 
 def _recommendation(
@@ -128,7 +157,10 @@ def _with_interval(
 
 def _told(study: Study) -> Table:
     """The results of the search and of the confirmation."""
-    return study.observations.table().distinct().joined(study.fresh_runs().successes())
+    confirmation = study.confirmation
+    fresh = confirmation.told + confirmation.baseline.told if confirmation else []
+    search = study.observations
+    return search.table().distinct().joined(search.table_of(fresh).successes())
 
 
 def _plausible(table: Table, answer: Answer) -> Table:
