@@ -163,13 +163,4 @@ def test_the_export_gains_columns_and_keeps_names_as_text(fewruns, asked):
     with open("runs.csv") as file:
         header, first, *_ = (row[3:] for row in csv.reader(file))
     assert " ".join(header) == "cost wait wait.stderr outputs.state '+n value stderr state"
-        "cost",
-        "wait",
-        "wait.stderr",
-        "outputs.state",
-        "'+n",
-        "value",
-        "stderr",
-        "state",
-    ]
     assert first == ["1.0", "2.0", "0.5", "'@ok", "3.0", "5.0", "1.0", "complete"]
