@@ -125,8 +125,7 @@ class Race:
         self._designs.append(design)
         self._seeds.append(-len(self._designs) if run.seed is None else run.seed)
         self._costs.append(run.cost)
-        wait = max(self._batch, int(REFIT_GROWTH * self._absorbed) if self._paired else 1)
-        if design not in self._moments or len(self._costs) - self._absorbed >= wait:
+        if design not in self._moments or len(self._costs) - self._absorbed >= self._wait():
             self.absorb()
 
     def next_design(
@@ -200,6 +199,10 @@ class Race:
             means = self._means
         live = self.has_result().nonzero()[0]
         return live[np.lexsort((-self._counts[live], means[live]))]
+
+    def _wait(self) -> int:
+        """How many results the rule sees at a time."""
+        return max(self._batch, int(REFIT_GROWTH * self._absorbed) if self._paired else 1)
 
     def _estimates(self) -> tuple[FloatArray, FloatArray]:
         """Means and variances. When paired, the seeds' luck is taken out of both."""

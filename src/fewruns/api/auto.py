@@ -7,9 +7,10 @@ from typing import Any
 from fewruns.api.configure import configure
 from fewruns.base import checks
 from fewruns.base.errors import BudgetError, SpaceError
-from fewruns.problem.cube import read_cube
+from fewruns.problem.cube import Cube, read_cube
 from fewruns.problem.finite import MOST_COMBINATIONS, combinations
 from fewruns.problem.variables import Designs
+from fewruns.problem.wishes import WISHES, read_goal
 from fewruns.strategies.base import Strategy
 from fewruns.strategies.es.strategy import Evolution
 from fewruns.strategies.ga.algorithm import Genetic
@@ -35,12 +36,7 @@ def pick(space: Any, arguments: dict[str, Any]) -> tuple[type[Strategy], dict[st
     budget = arguments["budget"]
     runs = budget if budget is not None and checks.is_whole(budget) else OPEN_ENDED_PLAN
     if isinstance(space, Designs):
-        ruled = {"rule": _rule_for(runs / max(len(space.items), 1), arguments), **arguments}
-        try:
-            Study(configure(Subset, space, **ruled))
-        except BudgetError:
-            return RandomShortlist, arguments
-        return Subset, ruled
+        return _for_a_list(space, len(space.items), runs, arguments)
     cube = read_cube(space)
     size = combinations(cube)
     # One Choice has no neighbours to learn from.
@@ -52,16 +48,40 @@ def pick(space: Any, arguments: dict[str, Any]) -> tuple[type[Strategy], dict[st
             f"more than {MOST_COMBINATIONS:,} combinations; pass Designs([...]), or leave it out"
         )
     if for_a_list or 0 < size <= min(runs / runs_each, MOST_COMBINATIONS):
-        return Subset, {"rule": _rule_for(runs / max(size, 1), arguments), **arguments}
+        return _for_a_list(space, size, runs, arguments)
+    beyond_the_model = cube.levels[cube.categorical].sum() > MOST_CHOICE_VALUES
     too_large = (
-        runs > MOST_SURROGATE_RUNS
-        or cube.dimension > MOST_SURROGATE_VARIABLES
-        or cube.levels[cube.categorical].sum() > MOST_CHOICE_VALUES
+        runs > MOST_SURROGATE_RUNS or cube.dimension > MOST_SURROGATE_VARIABLES or beyond_the_model
     )
     many_choices = cube.dimension >= FEWEST_GA_VARIABLES and unordered(cube).all()
     if many_choices and (too_large or runs >= FEWEST_GA_RUNS) and "x0" not in arguments:
-        return Genetic, arguments
-    return Evolution if too_large else Surrogate, arguments
+        search: type[Strategy] = Genetic
+    else:
+        search = Evolution if too_large else Surrogate
+    if search is Surrogate or _needs(cube, arguments) <= search.handles:
+        return search, arguments
+    if beyond_the_model and 0 < size <= MOST_COMBINATIONS:
+        return _for_a_list(space, size, runs, arguments)
+    return Surrogate, arguments
+
+
+def _for_a_list(
+    space: Any, size: int, runs: int, arguments: dict[str, Any]
+) -> tuple[type[Strategy], dict[str, Any]]:
+    """A shortlist, if the budget does not hold a run for each design."""
+    ruled = {"rule": _rule_for(runs / max(size, 1), arguments), **arguments}
+    try:
+        Study(configure(Subset, space, **ruled))
+    except BudgetError:
+        return RandomShortlist, arguments
+    return Subset, ruled
+
+
+def _needs(cube: Cube, arguments: dict[str, Any]) -> frozenset[str]:
+    if arguments.get("objective") is None:
+        return frozenset()
+    wishes = {name: arguments[name] for name in WISHES if name in arguments}
+    return read_goal(cube, arguments["direction"], **wishes)[1].needs
 
 
 def _rule_for(runs_each: float, arguments: dict[str, Any]) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fewruns.allocation.rules import RULE_NAMES
-from fewruns.api.table import METHODS
+from fewruns.api.table import METHODS, handled_by
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import BudgetError, OptionError, SpaceError
@@ -119,10 +119,10 @@ def _space_for(method: str, space: Any) -> Cube | Finite:
 
 
 def _check_handles(method: str, goal: Goal, kind: str) -> None:
-    if unmet := sorted(goal.needs - METHODS[method].handles):
+    if unmet := sorted(goal.needs - handled_by(method)):
         raise OptionError(f"{method} cannot handle {unmet[0]}; {_use_one_for(kind, *goal.needs)}")
 
 
 def _use_one_for(*needs: str) -> str:
-    able = (name for name, strategy in METHODS.items() if strategy.handles.issuperset(needs))
+    able = (name for name in METHODS if handled_by(name).issuperset(needs))
     return f"use one of the methods {', '.join(['auto', *able])}"

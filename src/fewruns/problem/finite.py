@@ -29,6 +29,7 @@ class Finite(ABC):
 
     size: int
     dimension = 1
+    _names: tuple[str, ...] | None = None
 
     def start(self) -> FloatArray:
         return np.zeros(1)
@@ -42,6 +43,9 @@ class Finite(ABC):
     def label(self, coordinates: FloatArray) -> dict[str, int]:
         """What a tag needs to tell equal designs apart."""
         return {"design": int(coordinates[0])}
+
+    def given_name(self, position: int) -> str | None:
+        return None if self._names is None else self._names[position]
 
     def digits(self) -> tuple[int, ...]:
         """A design is printed exactly."""
@@ -74,7 +78,7 @@ class Listed(Finite):
     def __init__(self, designs: Designs) -> None:
         if not designs.items:
             raise SpaceError("the space is empty; give Designs at least one item")
-        self._items = designs.items
+        self._items, self._names = designs.items, designs.names
         self._lookup = Lookup(designs.items)
         self.size = len(designs.items)
 

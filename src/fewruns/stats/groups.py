@@ -22,14 +22,18 @@ class Groups(NamedTuple):
         return float(self.squares.sum()) / max(dof, 1), dof
 
 
-def group(labels: IntArray, values: FloatArray, size: int) -> Groups:
+def group(
+    labels: IntArray, values: FloatArray, size: int, weights: FloatArray | None = None
+) -> Groups:
     # Offsets from a member of each group keep equal values exactly equal, at any magnitude.
     anchors = np.zeros(size)
     anchors[labels] = values
     offsets = values - anchors[labels]
     counts = np.bincount(labels, minlength=size)
-    shifts = np.bincount(labels, offsets, size) / np.maximum(counts, 1)
-    squares = np.bincount(labels, (offsets - shifts[labels]) ** 2, size)
+    totals = counts if weights is None else np.bincount(labels, weights, size)
+    weight = 1.0 if weights is None else weights
+    shifts = np.bincount(labels, weight * offsets, size) / np.where(counts > 0, totals, 1)
+    squares = np.bincount(labels, weight * (offsets - shifts[labels]) ** 2, size)
     return Groups(counts, anchors + shifts, squares.astype(float))
 
 
@@ -41,13 +45,21 @@ class PairedFit(NamedTuple):
     dof: int
 
 
-def fit_paired(designs: IntArray, seeds: IntArray, values: FloatArray, size: int) -> PairedFit:
+def fit_paired(
+    designs: IntArray,
+    seeds: IntArray,
+    values: FloatArray,
+    size: int,
+    weights: FloatArray | None = None,
+) -> PairedFit:
     """Fit value = design + seed + noise, where any design may have missed any seed.
 
     The seeds are random effects. So a run alone on its seed still counts for something, and the
-    fit falls back to the plain means when the seeds turn out not to matter.
+    fit falls back to the plain means when the seeds turn out not to matter. `weights` are the
+    runs' precisions with a mean of 1, and the variance is that of a run of weight 1.
     """
-    plain = group(designs, values, size)
+    plain = group(designs, values, size, weights)
+    weights = np.ones(len(values)) if weights is None else weights
     total_variance, total_dof = plain.pooled_variance()
     seeds = np.unique(seeds, return_inverse=True)[1]
     dof = total_dof - int(seeds.max(initial=0))
@@ -55,31 +67,36 @@ def fit_paired(designs: IntArray, seeds: IntArray, values: FloatArray, size: int
         return PairedFit(plain.means, total_variance, total_dof)
 
     deviations = values - plain.means[designs]
-    shifts, residuals = _sweep_out_seeds(designs, seeds, deviations, plain.counts, ridge=0.0)
-    variance = float(residuals @ residuals) / dof
+    shifts, residuals = _sweep_out_seeds(designs, seeds, deviations, weights, size, ridge=0.0)
+    variance = float(residuals @ (weights * residuals)) / dof
     if variance >= total_variance:
         return PairedFit(plain.means, total_variance, total_dof)
     ridge = variance / (total_variance - variance)
     if ridge > 1e-6:
-        shifts, _ = _sweep_out_seeds(designs, seeds, deviations, plain.counts, ridge)
+        shifts, _ = _sweep_out_seeds(designs, seeds, deviations, weights, size, ridge)
     return PairedFit(plain.means + shifts, variance, dof)
 
 
 def _sweep_out_seeds(
-    designs: IntArray, seeds: IntArray, deviations: FloatArray, counts: IntArray, ridge: float
+    designs: IntArray,
+    seeds: IntArray,
+    deviations: FloatArray,
+    weights: FloatArray,
+    size: int,
+    ridge: float,
 ) -> tuple[FloatArray, FloatArray]:
     """The least-squares shift of each design's mean, and the residuals."""
     from scipy.sparse.linalg import LinearOperator, cg
 
-    size = len(counts)
-    seed_weights = 1 / (np.bincount(seeds) + ridge)
-    scaling = 1 / np.sqrt(np.maximum(counts, 1))
+    totals = np.bincount(designs, weights, size)
+    seed_weights = 1 / (np.bincount(seeds, weights) + ridge)
+    scaling = 1 / np.sqrt(np.where(totals > 0, totals, 1))
 
     def less_seed_effects(values: FloatArray) -> FloatArray:
-        return values - (np.bincount(seeds, values) * seed_weights)[seeds]
+        return values - (np.bincount(seeds, weights * values) * seed_weights)[seeds]
 
     def design_sums(values: FloatArray) -> FloatArray:
-        return np.bincount(designs, less_seed_effects(values), size) * scaling
+        return np.bincount(designs, weights * less_seed_effects(values), size) * scaling
 
     spread = float(np.linalg.norm(deviations))
     normal = LinearOperator(

@@ -26,6 +26,17 @@ def distance(gaps: FloatArray, errors: FloatArray) -> FloatArray:
     return np.minimum(gaps / errors, FARTHEST)
 
 
+def normal_score(t: FloatArray, dofs: FloatArray) -> FloatArray:
+    """The normal variable with about the same tail as Student's `t` (Wallace's approximation)."""
+    return np.sign(t) * (8 * dofs + 1) / (8 * dofs + 3) * np.sqrt(dofs * np.log1p(t * t / dofs))
+
+
+def student_score(z: FloatArray, dofs: FloatArray) -> FloatArray:
+    """The inverse of `normal_score`."""
+    stretched = z * ((8 * dofs + 3) / (8 * dofs + 1))
+    return np.sign(z) * np.sqrt(dofs * np.expm1(stretched * stretched / dofs))
+
+
 def log_density(z: FloatArray, dofs: FloatArray) -> FloatArray:
     from scipy.special import gammaln
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,16 @@ class Gaps(NamedTuple):
         from scipy.special import stdtrit
 
         return self.stderrs * stdtrit(self.dofs, 0.975)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Each design's `gap` and `gap_interval`."""
+        return [
+            {
+                "gap": None if math.isnan(gap) else gap,
+                "gap_interval": None if math.isnan(margin) else (gap - margin, gap + margin),
+            }
+            for gap, margin in zip(self.means.tolist(), self.margins.tolist(), strict=True)
+        ]
 
 
 class Pairs:

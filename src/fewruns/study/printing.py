@@ -4,14 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from itertools import cycle
+from itertools import chain, cycle, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fewruns.problem.axis import USUAL_DIGITS
 from fewruns.problem.goal import USUAL_CONFIDENCE, Goal
+from fewruns.problem.names import readable
 from fewruns.problem.outcome import Estimate
+
+
+class Names(NamedTuple):
+    """What to print for the designs in these fields, or None for one that prints itself."""
+
+    x: tuple[str | None, ...] = ()
+    subset: tuple[str | None, ...] = ()
+    dropped: tuple[str | None, ...] = ()
 
 
 class Style(NamedTuple):
@@ -26,6 +35,7 @@ class Style(NamedTuple):
     limits: tuple[tuple[str, tuple[str, ...]], ...] = ()
     confidence: float = USUAL_CONFIDENCE
     is_baseline: bool = False
+    names: Names = Names()
 
     @classmethod
     def of(cls, digits: tuple[int, ...], goal: Goal) -> Style:
@@ -36,6 +46,13 @@ class Style(NamedTuple):
         objectives = tuple(objective.formula.text for objective in goal.objectives)
         return cls(digits, objectives, goal.outputs, limits, goal.confidence)
 
+    def show(self, field: str, settings: list[Any]) -> str:
+        """The settings in a field of `Names`, on one line."""
+        names = chain(getattr(self.names, field), repeat(None))
+        return "; ".join(
+            name or show(x, self.digits) for x, name in zip(settings, names, strict=False)
+        )
+
 
 def show(x: Any, digits: tuple[int, ...] = (USUAL_DIGITS,)) -> str:
     """A setting on one line, with the significant `digits` of each variable, or of all."""
@@ -43,7 +60,7 @@ def show(x: Any, digits: tuple[int, ...] = (USUAL_DIGITS,)) -> str:
         return ", ".join(map("{}={}".format, x, show_each(x.values(), digits)))
     if isinstance(x, np.ndarray) and x.ndim == 1:
         return f"[{', '.join(show_each(x.tolist(), digits))}]"
-    return f"{x:.{digits[0]}g}" if isinstance(x, float) else repr(x)
+    return f"{x:.{digits[0]}g}" if isinstance(x, float) else readable(x)
 
 
 def show_each(values: Iterable[Any], digits: tuple[int, ...]) -> list[str]:

@@ -15,7 +15,6 @@ from fewruns.study.frame import to_frame
 from fewruns.study.origin import Origin
 from fewruns.study.printing import (
     Style,
-    show,
     show_chance,
     show_each,
     show_estimate,
@@ -84,6 +83,8 @@ class Recommendation(_Printable):
     """The objective's gain over `baseline`, from paired runs. Positive is better."""
     changes: dict[str, Estimate] = field(default_factory=dict)
     """Each named output's mean at `x`, less its mean at `baseline`."""
+    designs: list[dict[str, Any]] | None = field(default=None, repr=False)
+    """For a list: a row for each design with its runs and its estimate, the chosen ones first."""
 
     def to_frame(self) -> Any:
         """The `history` as a flat pandas DataFrame, like `Optimizer.to_frame`.
@@ -121,7 +122,7 @@ class Recommendation(_Printable):
             label: "<br>".join(map(html.escape, [text] if isinstance(text, str) else text))
             for label, text in self._rows().items()
         }
-        if isinstance(self.x, dict):
+        if isinstance(self.x, dict) and not any(style_of(self).names.x):
             texts = show_each(self.x.values(), style_of(self).digits)
             lines = map("{} = {}".format, self.x, texts)
             cells["x"] = "<br>".join(map(html.escape, lines))
@@ -135,7 +136,7 @@ class Recommendation(_Printable):
         rows: dict[str, str | list[str]] = {}
         if self.feasibility is not None and self.feasibility < style_of(self).confidence:
             rows["warning"] = self._doubt()
-        rows |= {"x": self._show([self.x]), "mean": self._figures()}
+        rows |= {"x": self._show("x", [self.x]), "mean": self._figures()}
         if style_of(self).is_baseline:
             rows["gain"] = "none: x is the baseline"
         elif self.improvement is not None:
@@ -148,8 +149,8 @@ class Recommendation(_Printable):
             rows["limits"] = self._limit_lines(self.feasibility)
         if self.front is not None:
             rows["front"] = [line for member in self.front for line in _member_lines(member)]
-        if self.subset is not None and len(self.subset) > 1:
-            rows["subset"] = self._show(self.subset)
+        if self.subset is not None and len(self.subset) > max(len(self.front or ()), 1):
+            rows["subset"] = self._show("subset", self.subset)
         if self.pcs is not None:
             rows["pcs"] = f"{show_chance(self.pcs)} chance that this choice is right"
         if self.guaranteed is not None:
@@ -157,7 +158,7 @@ class Recommendation(_Printable):
             rows["promise"] = f"the guarantee {verdict}"
         if self.dropped:
             more = f" and {len(self.dropped) - 5} more" if len(self.dropped) > 5 else ""
-            rows["dropped"] = f"{self._show(self.dropped[:5])}{more} (every run failed)"
+            rows["dropped"] = f"{self._show('dropped', self.dropped[:5])}{more} (every run failed)"
         state = f"stopped: {self.stop_reason}" if self.stop_reason else "still searching"
         failures = f", {show_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"
@@ -165,8 +166,8 @@ class Recommendation(_Printable):
             rows["notes"] = " ".join(self.notes)
         return rows
 
-    def _show(self, settings: list[Any]) -> str:
-        return "; ".join(show(x, style_of(self).digits) for x in settings)
+    def _show(self, name: str, settings: list[Any]) -> str:
+        return style_of(self).show(name, settings)
 
     def _doubt(self) -> str:
         return (
@@ -248,4 +249,4 @@ def _named(best: Recommendation, names: Iterable[str]) -> str:
 
 def _member_lines(member: Recommendation) -> list[str]:
     style, state = style_of(member), "confirmed" if member.confirmed else "not confirmed"
-    return [f"{_named(member, style.used)}, {state}", f"  at {show(member.x, style.digits)}"]
+    return [f"{_named(member, style.used)}, {state}", f"  at {style.show('x', [member.x])}"]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -29,6 +30,16 @@ class Standings(NamedTuple):
     def order(self, sign: float) -> IntArray:
         """The designs by rising `sign * mean`, the surer of equals first, the unmeasured last."""
         return np.lexsort((-self.counts, sign * self.means))
+
+    def row(self, design: int) -> dict[str, Any]:
+        """The design's figures, under the names that a recommendation has for them."""
+        mean, margin = float(self.means[design]), float(self.margins[design])
+        return {
+            "mean": None if math.isnan(mean) else mean,
+            "stderr": None if math.isnan(margin) else float(self.stderrs[design]),
+            "interval": None if math.isnan(margin) else (mean - margin, mean + margin),
+            "n": int(self.counts[design]),
+        }
 
 
 def standings(designs: IntArray, values: FloatArray, size: int) -> Standings:

@@ -15,6 +15,7 @@ from fewruns.strategies.search import Search
 from fewruns.study.accuracy import Accuracy
 from fewruns.study.baseline import RUNS_TO_JUDGE
 from fewruns.study.confirmation import with_choice
+from fewruns.study.designs import named, rows_after
 from fewruns.study.figures import Figures
 from fewruns.study.gains import Comparison
 from fewruns.study.printing import Style
@@ -90,6 +91,7 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
     best = _recommendation(study, answer, confirmed, figures, stop_reason)
     if study.baseline is not None:
         best = _beside_baseline(study, best, answer.point, figures)
+    best = revised(best, designs=rows_after(study, answer))
     if answer.front is None:
         return best
     members = (_with_fresh_runs(member, study) for member in answer.front)
@@ -135,7 +137,7 @@ def _recommendation(
         outputs=outputs,
         feasibility=answer.feasibility,
     )
-    return with_style(best, Style.of(study.space.digits(), goal))
+    return with_style(best, named(Style.of(study.space.digits(), goal), study.space, answer))
 
 
 def _with_interval(

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from fewruns.allocation.beliefs import Prior
 from fewruns.allocation.race import Race
 from fewruns.base import checks
 from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 from fewruns.base.errors import BudgetError
 from fewruns.problem.finite import Finite
+from fewruns.problem.names import design_name
 from fewruns.problem.run import Run
 from fewruns.stats.correct_selection import probability_of_correct_selection
 from fewruns.stats.groups import Groups
@@ -22,6 +22,7 @@ from fewruns.strategies.base import LIST, Proposal, Strategy, View
 from fewruns.strategies.selection.wild import deciding_run
 
 RUNS_FOR_OWN_VARIANCE = 5
+FAILURES_TO_DROP = 3  # at the least
 BAD_LUCK = 1e-3  # a design is dropped when its failures are this unlikely to be chance
 LONGEST_STREAK = 100  # failures in a row, after which no stopping rule can expect to be met
 RUNS_TO_TRUST_A_TIE = 50  # results that never vary may still come from a rare event
@@ -35,6 +36,7 @@ class Selection(Strategy):
     _in_order = False  # whether the order within the best m matters
     _delta = 0.0
     _n0: int
+    _race: Race
 
     def __init__(self, view: View, options: Any) -> None:
         super().__init__(view, options)
@@ -55,9 +57,6 @@ class Selection(Strategy):
         self._rule_met: str | None = None
         self._failures = np.zeros(self._size, np.intp)
         self._streaks = np.zeros(self._size, np.intp)
-
-    def _start_race(self, batch: int = 1, prior: Prior | None = None) -> None:
-        self._race = Race(self._size, paired=self._crn, batch=batch, prior=prior)
 
     @abstractmethod
     def _next_design(self, rng: np.random.Generator) -> int: ...
@@ -85,7 +84,9 @@ class Selection(Strategy):
         if self._race.measured == self._size:
             return ~measured
         rate = (self._failures[measured].sum() + 1) / (self._race.attempts[measured].sum() + 2)
-        return ~measured & (self._failures >= max(3, math.log(BAD_LUCK) / math.log(rate)))
+        return ~measured & (
+            self._failures >= max(FAILURES_TO_DROP, math.log(BAD_LUCK) / math.log(rate))
+        )
 
     def asked(self, run: Run) -> None:
         self._race.asked(int(run.point[0]), run)
@@ -112,18 +113,17 @@ class Selection(Strategy):
         return self._race.ranking()
 
     def answer(self) -> Answer:
-        ranking = self._ranking()
+        ranking, untried = self._ranking(), self._untried()
         dropped = tuple(np.flatnonzero(self._dropped()).tolist())
-        untried = np.flatnonzero(~self._race.has_result() & (self._failures == 0))
         subset = tuple(np.concatenate([ranking, untried])[: self._m].tolist())
         if not len(ranking):
             return Answer(np.array(subset[:1] or [0], float), subset=subset, dropped=dropped)
         groups, best = self._race.groups(), ranking[0]
-        variances, dofs = reported_variances(groups)
+        means, stderrs, dofs = self._reported(groups)
         return Answer(
             np.array([best], float),
-            mean=float(groups.means[best]),
-            stderr=math.sqrt(variances[best] / groups.counts[best]) if dofs[best] else None,
+            mean=float(means[best]),
+            stderr=float(stderrs[best]) if dofs[best] else None,
             dof=float(dofs[best]),
             n=int(groups.counts[best]),
             subset=subset,
@@ -132,16 +132,27 @@ class Selection(Strategy):
             notes=self._wild_value_notes(),
         )
 
+    def _untried(self) -> IntArray:
+        return np.flatnonzero(~self._race.has_result() & (self._failures == 0))
+
+    def _reported(self, groups: Groups) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Each design's mean, its standard error and its degrees of freedom."""
+        variances, dofs = reported_variances(groups)
+        return groups.means, np.sqrt(variances / np.maximum(groups.counts, 1)), dofs
+
     def _wild_value_notes(self) -> tuple[str, ...]:
         designs, costs = self._race.results()
         run = deciding_run(designs, costs, self._m, self._in_order)
         if run is None:
             return ()
-        design = checks.brief(self._view.space.render(designs[run : run + 1].astype(float)))
-        value = -costs[run] if self._view.goal.direction == "maximize" else costs[run]
+        return (self._wild_note(int(designs[run]), f"{self._view.goal.value(costs[run]):.6g}"),)
+
+    def _wild_note(self, design: int, value: str) -> str:
+        space = self._view.space
+        name = design_name(space, design) or checks.brief(space.render(np.array([design], float)))
         return (
-            f"A run of {design} gave {value:.6g}, far from that design's other results. Without "
-            "such wild values the choice would differ, so check whether that run is real.",
+            f"A run of {name} gave {value}, far from that design's other results. Without "
+            "such wild values the choice would differ, so check whether that run is real."
         )
 
     def _pcs(self, groups: Groups, ranking: IntArray) -> float:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fewruns.allocation.beliefs import filled
+from fewruns.allocation.race import Race
 from fewruns.allocation.screening import Stages
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray, IntArray
@@ -48,7 +49,7 @@ class Guaranteed(Selection):
         self._alpha = float(alpha)
         self._queues: list[list[tuple[int, int, float]]] = [[] for _ in range(self._size)]
         self._ended = False
-        self._start_race()
+        self._race = Race(self._size, paired=self._crn)  # the proofs are for plain means
         self._prepare()
 
     def _prepare(self) -> None:

@@ -25,4 +25,4 @@ class RandomShortlist(Subset):
         if self._size - len(untried) < wanted or self._race.measured <= self._m:
             return int(rng.choice(untried))
         short = np.flatnonzero(self._race.has_result() & (self._race.attempts < self._n0))
-        return int(short[0]) if len(short) else self._race.next_design(self._rule, self._m, rng)
+        return int(short[0]) if len(short) else self._by_rule(rng)

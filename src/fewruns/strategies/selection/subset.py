@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,17 +14,22 @@ from fewruns.allocation.comparisons import leaders_against_rest, leaders_in_orde
 from fewruns.allocation.lookahead import LOSSES, most_useful
 from fewruns.allocation.rules import COMPARING, ONE_BEST, RULES, STUDENT, usual_n0
 from fewruns.allocation.stopping import probability_of_good_selection
+from fewruns.allocation.weighed import WeighedRace
 from fewruns.base import checks
-from fewruns.base.arrays import IntArray
+from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.base.errors import OptionError, SpaceError
 from fewruns.problem.finite import Finite
+from fewruns.problem.observations import Table
 from fewruns.problem.run import Run
 from fewruns.stats.groups import Groups
+from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import View
 from fewruns.strategies.selection.base import RUNS_TO_TRUST_A_TIE, Selection, fewest
 from fewruns.strategies.selection.options import MOST_PAIRS, read_pairs, read_prior, read_targets
+from fewruns.strategies.selection.referee import Referee, check_options
 from fewruns.strategies.selection.wild import suspect_designs
 
+N0_FOR_CONTEST = 2
 N0_TO_STOP = 6  # with fewer runs, a variance that is small by luck ends the search too soon
 RUNS_TO_CALL_A_TIE = 10_000
 
@@ -47,6 +52,8 @@ class Subset(Selection):
         pairs: Iterable[Any] | Callable[[list[int]], Iterable[Any]] | None = None
         criterion: str | None = None
 
+    _race: WeighedRace
+
     def __init__(self, view: View, options: Options) -> None:
         super().__init__(view, options)
         rule, designs = view.method, view.space
@@ -68,11 +75,19 @@ class Subset(Selection):
             self._rule = partial(STUDENT[rule], stance=self._stance)
         elif rule not in COMPARING:
             self._rule = (RULES | ONE_BEST)[rule]  # type: ignore[assignment]
-        self._start_race(checks.whole("batch", options.batch, 1), self._prior)
+        batch = checks.whole("batch", options.batch, 1)
+        self._race = WeighedRace(self._size, paired=self._crn, batch=batch, prior=self._prior)
         self._in_order = rule in COMPARING
         self._suspects: list[int] | None = None  # known after a run for each design
+        self._referee: Referee | None = None
+        if not view.goal.is_plain:
+            check_options(view.goal, self._m, self._targets, self._stance, self._prior)
+            self._referee = Referee(view, self._m, self._delta, batch, self._targets)
 
     def observe(self, run: Run) -> None:
+        if self._referee:
+            is_first = not self._race.counts[int(run.point[0])]
+            self._referee.observe(is_urgent=is_first or self._rule_met is not None)
         super().observe(run)
         race = self._race
         if self._suspects is None and race.measured and len(self._observations) >= self._size:
@@ -81,6 +96,7 @@ class Subset(Selection):
 
     def _default_n0(self) -> int:
         n0 = max(usual_n0(self._view.method), N0_TO_STOP if self.has_stopping_rule else 1)
+        n0 = n0 if self._view.goal.is_plain else max(n0, N0_FOR_CONTEST)
         runs = self._view.budget.search
         if runs is None or self.has_stopping_rule:
             return n0
@@ -148,9 +164,16 @@ class Subset(Selection):
                 return fewest(attempts, owed)
             if race.measured <= (1 if self._view.method in COMPARING else self._m):
                 return fewest(attempts, alive) if alive.any() else neediest
+        return self._by_rule(rng)
+
+    def _by_rule(self, rng: np.random.Generator) -> int:
         if self._view.method in COMPARING:
             return self._next_to_compare()
-        return neediest if self._m == self._size else race.next_design(self._rule, self._m, rng)
+        if self._referee and self._view.method != "equal":
+            return self._referee.next_design(self._race.attempts)
+        if self._m == self._size:
+            return int(self._race.attempts.argmin())
+        return self._race.next_design(self._rule, self._m, rng)
 
     def _next_to_compare(self) -> int:
         beliefs = self._race.beliefs(self._stance, planned=True)
@@ -159,12 +182,19 @@ class Subset(Selection):
             return fewest(self._race.attempts, self._race.has_result())
         return self._race.in_step(most_useful(beliefs, pairs, self._loss), pairs)
 
+    def _has_first_runs(self) -> bool:
+        race = self._race
+        if race.counts.min() >= self._n0:
+            return True
+        ready = race.has_result() & (race.counts + self._failures >= self._n0)
+        return bool((ready | self._dropped()).all())
+
     def _check_rules(self) -> str | None:
         race = self._race
-        if race.counts.min() < self._n0:
-            ready = race.has_result() & (race.counts + self._failures >= self._n0)
-            if not (ready | self._dropped()).all():
-                return None
+        if not self._has_first_runs():
+            return None
+        if self._referee:
+            return self._referee.rule_met() or self._endless_tie()
         if self._prior is None and not race.repeated and race.measured > 1:
             return None
         beliefs = race.beliefs(self._stance)
@@ -181,15 +211,49 @@ class Subset(Selection):
         return self._targets.met(beliefs, (a, b)) or self._endless_tie()
 
     def _endless_tie(self) -> str | None:
-        """With no budget and no delta, two equal designs could be compared for ever."""
-        if self._view.budget.search is not None or self._delta or self._targets.eoc:
+        """With no budget and no delta, two equal designs could be compared for ever.
+
+        So could one design with a limit that it lies on, whatever the delta.
+        """
+        if self._view.budget.search is not None:
             return None
-        return "tie" if np.count_nonzero(self._race.counts >= RUNS_TO_CALL_A_TIE) > 1 else None
+        endless = np.count_nonzero(self._race.counts >= RUNS_TO_CALL_A_TIE)
+        if self._view.goal.limits:
+            return "tie" if endless else None
+        return "tie" if endless > 1 and not (self._delta or self._targets.eoc) else None
+
+    def answer(self) -> Answer:
+        return (
+            self.answer_after(self._observations.table_of(()))
+            if self._referee
+            else super().answer()
+        )
+
+    def answer_after(self, fresh: Table) -> Answer:
+        if not self._referee or not self._race.measured:
+            return super().answer()
+        answer = self._referee.answer(fresh, complete=not len(self._untried()))
+        wild = self._referee.deciding_run()
+        notes = answer.notes + ((self._wild_note(*wild),) if wild else ())
+        return replace(answer, dropped=tuple(np.flatnonzero(self._dropped()).tolist()), notes=notes)
+
+    def to_confirm(self, fresh: Table, pending: list[FloatArray]) -> FloatArray:
+        if not self._referee or not self._race.measured:
+            return super().to_confirm(fresh, pending)
+        return self._referee.to_confirm(fresh, pending)
+
+    def _reported(self, groups: Groups) -> tuple[FloatArray, FloatArray, FloatArray]:
+        if (weighed := self._race.weighed()) is None:
+            return super()._reported(groups)
+        return weighed.means, weighed.stderrs, weighed.dofs
 
     def _pcs(self, groups: Groups, ranking: IntArray) -> float:
         by_pairs = self._view.method in COMPARING or (self._targets.pgs and self._race.repeated)
         if not by_pairs and self._prior is None:
-            return super()._pcs(groups, ranking)
+            if (weighed := self._race.weighed()) is None:
+                return super()._pcs(groups, ranking)
+            means, _, errors, dofs = (column[ranking] for column in weighed)
+            return self._chance_of_good_choice(means, errors, np.maximum(dofs, 1))
         beliefs = self._race.beliefs(self._stance, fresh=True)
         if by_pairs:
             a, b = self._comparisons(beliefs)
@@ -198,4 +262,4 @@ class Subset(Selection):
             return probability_of_good_selection(beliefs, (a[doubt], b[doubt]))
         counts, means, variances = (column[ranking] for column in beliefs[:3])
         stderrs = np.sqrt(variances / counts)
-        return self._chance_of_good_choice(means, stderrs, self._stance.dofs(counts))
+        return self._chance_of_good_choice(means, stderrs, beliefs.stance.dofs(counts))

@@ -18,22 +18,29 @@ def suspect_designs(firsts: FloatArray) -> IntArray:
     return np.flatnonzero((distances > SUSPECT * usual) & (usual > 0))
 
 
+def wild_runs(designs: IntArray, values: FloatArray) -> FloatArray:
+    """How many times the usual distance each wild run is from its design's median, and else 0.
+
+    The designs are numbered from 0, and each has a run.
+    """
+    counts = np.bincount(designs)
+    medians = _medians(designs, values, counts)
+    distances = np.abs(values - medians[designs])
+    repeats = np.sort(distances)[len(counts) :]  # each design has a run at its median
+    if len(repeats) < 2 or not (usual := repeats[int(0.9 * (len(repeats) - 1))] or medians.std()):
+        return np.zeros(len(values))
+    return np.where(distances > WILD * usual, distances / usual, 0)
+
+
 def deciding_run(designs: IntArray, costs: FloatArray, m: int, in_order: bool) -> int | None:
     """The wildest run among those without which other designs would be the best `m`, if any."""
-    designs = np.unique(designs, return_inverse=True)[1]
-    counts = np.bincount(designs)
-    medians = _medians(designs, costs, counts)
-    distances = np.abs(costs - medians[designs])
-    repeats = np.sort(distances)[len(counts) :]  # each design has a run at its median
-    if len(repeats) < 2:
-        return None
-    usual = repeats[int(0.9 * (len(repeats) - 1))] or medians.std()
-    wild = (distances > WILD * usual) & (usual > 0)
-    if not wild.any():
+    measured, designs = np.unique(designs, return_inverse=True)
+    distances = wild_runs(designs, costs)
+    if not (wild := distances > 0).any():
         return None
 
     def places(kept: np.ndarray) -> np.ndarray:
-        means = group(designs[kept], costs[kept], len(counts)).means
+        means = group(designs[kept], costs[kept], len(measured)).means
         ranks = np.argsort(np.argsort(means, kind="stable"))
         return np.minimum(ranks, m) if in_order else ranks >= m
 

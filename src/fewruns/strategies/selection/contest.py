@@ -1,0 +1,130 @@
+"""How the designs of a list stand under limits, formulas or several objectives."""
+
+from __future__ import annotations
+
+from functools import cached_property, partial
+
+import numpy as np
+
+from fewruns.allocation.claims import Claim, slacks
+from fewruns.allocation.doubts import Doubts
+from fewruns.base.arrays import BoolArray, FloatArray, IntArray
+from fewruns.problem.goal import LARGEST_COST, Goal
+from fewruns.problem.observations import Table
+from fewruns.stats import fronts
+from fewruns.stats.means import estimate_means
+from fewruns.stats.propagation import chances_within, figures
+
+LUCK = 2.0  # tries that a design on a limit counts for, times four; from benchmarks/goal_lists.py
+FALL = 1.0
+
+
+class Contest:
+    """The figures, the choice and its doubts after `runs`, of which at least one has worked.
+
+    A *row* is a design with a result, and `designs` holds the rows' positions in the list. With
+    `paired`, runs that share a seed are compared.
+    """
+
+    def __init__(
+        self, goal: Goal, runs: Table, m: int = 1, delta: float = 0.0, paired: bool = False
+    ) -> None:
+        self.goal, self.runs = goal, runs.distinct()
+        self.m, self.delta, self.paired = m, delta, paired
+        positions = self.runs.points[:, 0].astype(np.intp)
+        self.designs, self.labels = np.unique(positions, return_inverse=True)
+        self.points = self.designs[:, None].astype(float)
+        limited = [any(name in limit.names for limit in goal.limits) for name in goal.outputs]
+        self.means = means = estimate_means(
+            self.labels,
+            self.runs.results(),
+            self.runs.output_errors,
+            self.runs.seeds if paired else None,
+            np.array(limited, bool),
+        )
+        # Luck that all designs share can still reorder them in a curved formula.
+        self.is_curved = any(each.formula.degree(goal.outputs) > 1 for each in goal.objectives)
+        apart = 1.0 if self.is_curved else means.apart
+        costs = figures(partial(goal.costs, self.points), means, apart)
+        self.has_value = np.isfinite(np.abs(costs.centres).max(axis=1))
+        self.costs = costs._replace(centres=_bounded(costs.centres))
+        excesses = figures(partial(goal.excesses, self.points), means)
+        self._limits = slacks(excesses._replace(centres=_bounded(excesses.centres)))
+        logs = self._limits.log_chances().sum(axis=1)
+        self._own_chances = np.exp(logs)
+        # Where noise makes no difference, the safest is the one with the most room.
+        room = self._limits.gaps.min(axis=1, initial=np.inf)
+        self._by_safety = np.lexsort((-means.counts, -room, -logs, ~self.has_value))
+
+    @cached_property
+    def feasibility(self) -> FloatArray:
+        """Each row's chance of meeting all limits."""
+        chances, goal = self._own_chances.copy(), self.goal
+        if any(limit.degree(goal.outputs) > 1 for limit in goal.limits):
+            rows = np.flatnonzero(chances >= 0.5)  # a limit that bends can be closer than it seems
+            drawn = chances_within(goal.excesses, self.points[rows], self.means.of(rows))
+            chances[rows] = np.minimum(chances[rows], drawn)
+        return _less_luck(chances)
+
+    def chosen(self, costs: FloatArray | None = None) -> IntArray:
+        """The best `m` or the front of the rows that are surely feasible, the answer first.
+
+        Places that those leave open go to rows that are more likely feasible than not, and the
+        first to the likeliest in any case. Other `costs` can stand in for the rows' own.
+        """
+        chances, costs = self.feasibility, self.costs.centres if costs is None else costs
+        sure = self._leaders(chances >= self.goal.confidence, costs)
+        if costs.shape[1] > 1 and len(sure):
+            shown = sure[fronts.spread(costs[sure], self.goal.front_size)]
+            middle = shown[fronts.balanced(costs[shown])]
+            return sure[np.lexsort((costs[sure, 0], sure != middle))]
+        rest = self._by_safety[~np.isin(self._by_safety, sure)]
+        rest = rest[np.lexsort((-chances[rest], ~self.has_value[rest]))]
+        likely = np.count_nonzero((chances[rest] >= 0.5) & self.has_value[rest])
+        return np.concatenate([sure, rest[: likely or int(not len(sure))]])[: self.m]
+
+    def chance_of(self, chosen: IntArray) -> float | None:
+        """That these rows are feasible, and that no other feasible one should take a place."""
+        return self.claim(chosen).chance(self.feasibility[chosen])
+
+    def chance_of_none(self) -> float:
+        """That no row is feasible."""
+        return float((1 - self._own_chances).prod())
+
+    def next_row(self, planned: IntArray) -> int:
+        """The row to run, once each has had its `planned` runs, the pending and failed included."""
+        return self._doubts.next_design(self.means.counts, planned, self.paired)
+
+    @cached_property
+    def _doubts(self) -> Doubts:
+        """Those of the likeliest choice, and of the safe one in case its leaders are infeasible."""
+        costs, chances = self.costs.centres, self._own_chances
+        hopeful = self._leaders(chances >= 0.5, costs)
+        parts = self.claim(hopeful).doubts()
+        is_safe = _less_luck(chances) >= self.goal.confidence
+        if not is_safe[hopeful].all():
+            risk = 1 - chances[hopeful].min()
+            parts += self.claim(self._leaders(is_safe, costs)).doubts(risk * FALL)
+        return Doubts.joined(parts)
+
+    def claim(self, leaders: IntArray) -> Claim:
+        return Claim(self.costs, self._limits, leaders, self.m, self.delta)
+
+    def _leaders(self, among: BoolArray, costs: FloatArray) -> IntArray:
+        """Between designs that tie, the safer wins."""
+        rows = self._by_safety[(among & self.has_value)[self._by_safety]]
+        if costs.shape[1] > 1:
+            return rows[fronts.undominated(costs[rows])]
+        return rows[np.argsort(fronts.tied_ranks(costs[rows])[:, 0], kind="stable")[: self.m]]
+
+
+def _bounded(values: FloatArray) -> FloatArray:
+    """A formula without a value is as bad as can be."""
+    return np.where(np.isfinite(values), values.clip(-LARGEST_COST, LARGEST_COST), LARGEST_COST)
+
+
+def _less_luck(chances: FloatArray) -> FloatArray:
+    """Of many designs near a limit, one will look feasible by luck (Šidák's correction)."""
+    nearness = chances * (1 - chances)
+    tries = 1 + LUCK * (nearness.sum() - nearness)
+    return np.minimum(chances, (1 + np.maximum(2 * chances - 1, 0) ** tries) / 2)
