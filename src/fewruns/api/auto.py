@@ -18,7 +18,7 @@ from fewruns.strategies.ga.variation import unordered
 from fewruns.strategies.search import OPEN_ENDED_PLAN
 from fewruns.strategies.selection.shortlist import RandomShortlist
 from fewruns.strategies.selection.subset import Subset
-from fewruns.strategies.surrogate.modelling import MOST_CHOICE_VALUES
+from fewruns.strategies.surrogate.fitted import MOST_CHOICE_VALUES
 from fewruns.strategies.surrogate.search import Surrogate
 from fewruns.study.study import Study
 

@@ -53,10 +53,12 @@ class Goal:
         self.confidence, self.front_size = confidence, front_size
 
         formulas: list[Formula | Comparison] = [*(each.formula for each in objectives), *limits]
+        self.formulas = tuple(formulas)
         names = dict.fromkeys(name for formula in formulas for name in formula.names)
         known = variable_names(space) if names else frozenset()
         self.variables = tuple(name for name in names if name in known)
         self.outputs = tuple(name for name in names if name not in known)
+        self.limited = frozenset(self.outputs) & {n for limit in limits for n in limit.names}
         needs = {
             LIMITS: bool(limits),
             NONLINEAR: any(formula.degree(self.outputs) > 1 for formula in formulas),

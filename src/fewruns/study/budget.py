@@ -22,7 +22,7 @@ def default_confirm(budget: int | None, goal: Goal) -> int:
     """Under limits there are more, since they also show whether the answer is feasible."""
     if budget is None or budget < 60:
         return 0
-    return min(10, budget // 20) * (2 if goal.limits else 1)
+    return min(10, budget // 20) * (2 if goal.limits and len(goal.objectives) == 1 else 1)
 
 
 class Budget:

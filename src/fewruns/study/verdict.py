@@ -16,7 +16,7 @@ from fewruns.study.accuracy import Accuracy
 from fewruns.study.baseline import RUNS_TO_JUDGE
 from fewruns.study.confirmation import with_choice
 from fewruns.study.designs import named, rows_after
-from fewruns.study.figures import Figures
+from fewruns.study.figures import Figures, figures_stand
 from fewruns.study.gains import Comparison
 from fewruns.study.printing import Style
 from fewruns.study.recommendation import Recommendation, revised, style_of, with_style
@@ -67,7 +67,7 @@ def _with_fresh_runs(answer: Answer, study: Study) -> tuple[Answer, bool]:
     costs = study.confirmation.table(answer.point).costs if study.confirmation else np.empty(0)
     if len(costs) < max(1, min(RUNS_TO_JUDGE, study.budget.confirm)):
         return answer, False
-    if answer.interval is not None and not _is_linear(study.setup.goal):
+    if figures_stand(answer, study.setup.goal):
         return answer, True
     own = Answer.from_costs(answer.point, costs)
     fresh = replace(answer, mean=own.mean, stderr=own.stderr, dof=own.dof, n=own.n, interval=None)

@@ -20,11 +20,15 @@ MOSTLY_NOISE = 0.3  # of the costs' variance
 
 
 class Data(NamedTuple):
-    """Successful runs. `seeds` is None without common random numbers."""
+    """Successful runs. `seeds` is None without common random numbers.
+
+    `errors` are the standard errors that were told, with NaN for a run that had none.
+    """
 
     points: FloatArray
     costs: FloatArray
     seeds: IntArray | None
+    errors: FloatArray | None = None
 
     def same_seed(self) -> BoolArray | None:
         return None if self.seeds is None else self.seeds[:, None] == self.seeds
@@ -60,7 +64,9 @@ def loss(vector: FloatArray, process: Process, data: Data) -> tuple[float, Float
     """The negative log posterior of the hyperparameters given the raw costs, and its gradient."""
     inputs, values, same_seed = process.inputs, process.prior.unpack(vector), data.same_seed()
     signal, rows = Kernel(inputs, values), inputs.columns(data.points, values["warps"])
-    runs = likelihood_of(covariances_of_runs(signal, rows, same_seed), data.costs, values)
+    runs = likelihood_of(
+        covariances_of_runs(signal, rows, same_seed), data.costs, values, data.errors
+    )
     own, by_covariance = runs.gradients()
     gradients, by_rows = signal.gradients(rows, by_covariance, same_seed)
     shifts = inputs.columns(data.points, values["warps"] + STEP) - rows
@@ -74,6 +80,8 @@ def fit(process: Process, data: Data, last: FloatArray | None) -> Fit:
     prior, heights = process.prior, data.costs - data.costs.min()
     unit = float(heights.mean()) or 1.0  # so that the search stops alike at any size of the costs
     data = data._replace(costs=heights if is_binary(heights) else heights / unit)
+    if data.errors is not None:
+        data = data._replace(errors=data.errors / unit)
     # A part that was switched off has no gradient left to bring it back, so lean toward the prior.
     start = prior.means if last is None else last + 0.2 * (prior.means - last)
     best = _descend(process, data, start)

@@ -75,17 +75,36 @@ class Likelihood(ABC):
 
 
 class Gaussian(Likelihood):
-    """Even noise on the scale of `LogTransform` (R&W, algorithm 2.1)."""
+    """Even noise on the scale of `LogTransform` (R&W, algorithm 2.1), plus any told errors."""
 
-    def __init__(self, covariances: FloatArray, costs: FloatArray, values: Values) -> None:
+    def __init__(
+        self, covariances: FloatArray, costs: FloatArray, values: Values, errors: FloatArray | None
+    ) -> None:
         self._costs, self._offset = costs, values["log_offset"].item()
         self._output, self._noise = LogTransform(costs, self._offset), values["noise"].item()
-        self.variances = self.variances_at(costs)
-        self.factor = factorise(covariances, self.variances)
+        self._covariances, self._errors, self._usual_error = covariances, np.zeros(len(costs)), 0.0
+        if errors is not None and (told := errors >= 0).any():
+            self._usual_error = float(np.median(errors[told]))
+            self._errors = np.where(told, errors, self._usual_error)
+        self._weigh(self._output.values)
         self.weights = self._solve(self._output.values)
 
+    def _weigh(self, means: FloatArray) -> None:
+        self.variances = self._variances(self._output, means, self._errors)
+        self.factor = factorise(self._covariances, self.variances)
+
+    def _variances(
+        self, output: LogTransform, means: FloatArray, errors: FloatArray | float
+    ) -> FloatArray:
+        if not self._errors.any():
+            return np.full(len(means), self._noise)
+        # The delta method. An error that reaches below the log's origin would be boundless.
+        return (
+            self._noise + (errors / np.hypot(output.slopes(means), errors * output.scale / 2)) ** 2
+        )
+
     def variances_at(self, means: FloatArray) -> FloatArray:
-        return np.full(len(means), self._noise)
+        return self._variances(self._output, means, self._usual_error)
 
     def misfit(self) -> float:
         squares = self.weights @ self._output.values + len(self.weights) * math.log(2 * math.pi)
@@ -105,6 +124,8 @@ class Gaussian(Likelihood):
         change = (
             self.weights @ (moved.values - now.values) - moved.log_jacobian() + now.log_jacobian()
         )
+        variances = self._variances(moved, moved.values, self._errors)
+        change += by_covariance.diagonal() @ (variances - self.variances)
         return {
             "noise": self._noise * by_covariance.trace(),
             "log_offset": change / STEP,
@@ -121,6 +142,8 @@ class Gaussian(Likelihood):
             fitted = working - self.variances * weights
             linear = fitted + np.expm1(np.minimum(scale * (observed - fitted), 3)) / scale
             working = working + 0.7 * (linear - working)
+            if self._errors.any():  # or a run would weigh more for having come out high
+                self._weigh(fitted)
             weights = self._solve(working)
         return weights
 
@@ -185,10 +208,12 @@ class Bernoulli(Likelihood):
         return self._gap / (LOGIT_SCALE * self.variances_at(means))
 
 
-def likelihood_of(covariances: FloatArray, costs: FloatArray, values: Values) -> Likelihood:
+def likelihood_of(
+    covariances: FloatArray, costs: FloatArray, values: Values, errors: FloatArray | None = None
+) -> Likelihood:
     if is_binary(costs):
         return Bernoulli(covariances, costs)
-    return Gaussian(covariances, costs, values)
+    return Gaussian(covariances, costs, values, errors)
 
 
 def is_binary(costs: FloatArray) -> bool:

@@ -28,7 +28,9 @@ class Posterior:
         same_seed = data._replace(seeds=self._seeds).same_seed()
         covariances = covariances_of_runs(self._kernel, self._rows, same_seed)
         self._told_covariances = covariances[:told, :told]
-        self._runs = runs = likelihood_of(self._told_covariances, data.costs, self._values)
+        self._runs = runs = likelihood_of(
+            self._told_covariances, data.costs, self._values, data.errors
+        )
         self._weights, self._factor = runs.weights_for_mean_cost(), runs.factor
         if same_seed is None:
             means = covariances[:, :told] @ self._weights
@@ -36,6 +38,8 @@ class Posterior:
             means = self._kernel(self._rows, self._rows)[:, :told] @ self._weights
         self.fitted = means[:told]
         self.noise_variance = float(runs.variances[self.fitted.argmin()])
+        if data.errors is not None:  # that run's own error says little of the next one's
+            self.noise_variance = runs.variances_at(self.fitted.min(keepdims=True)).item()
         if len(pending):
             variances = np.append(runs.variances, runs.variances_at(means[told:]))
             self._factor = factorise(covariances, variances)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fewruns.base.arrays import FloatArray
+from fewruns.base.arrays import BoolArray, FloatArray
 from fewruns.problem.cube import Cube
 from fewruns.strategies.failures import log_chance_of_success
 from fewruns.strategies.surrogate.acquisition import best_few, candidates, knowledge_gradient
@@ -26,6 +26,7 @@ class Plan(NamedTuple):
     neighbours: FloatArray
     wants_new_seed: bool
     evidence_of_signal: float
+    best: FloatArray
 
 
 def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.Generator) -> Plan:
@@ -39,8 +40,7 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
         # The caller may be keeping to a limit of its own, so look for the best that it takes.
         taken = _nearest(points, seen.points) < _nearest(points, np.array(refused))
         gains = np.where(taken & (gains > -1e6), -outlook.means, gains - 1e6)
-    for point in refused:  # or it could be offered for ever
-        gains[:, np.abs(points - point).max(axis=1) < 1e-9] = -np.inf
+    gains[:, among(points, refused)] = -np.inf  # or it could be offered for ever
     new_seed, gains = _choose_seed(gains)
     chosen = best_few(gains, outlook.overlaps, PLANNED_RUNS)
     planned, neighbours = points[chosen], points[:0]
@@ -53,7 +53,11 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
     if cube.discrete:
         neighbours = cube.neighbours(best)
         neighbours = neighbours[np.argsort(model.predict(neighbours))[:NEIGHBOURS]]
-    return Plan(planned, neighbours, new_seed, body.evidence_of_signal())
+    return Plan(planned, neighbours, new_seed, body.evidence_of_signal(), best)
+
+
+def among(points: FloatArray, others: list[FloatArray]) -> BoolArray:
+    return _nearest(points, np.array(others)) < 1e-9 if others else np.zeros(len(points), bool)
 
 
 def _nearest(points: FloatArray, others: FloatArray) -> FloatArray:

@@ -1,0 +1,34 @@
+"""Whether an output has no noise, judged by the points that were run more than once."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fewruns.base.arrays import BoolArray, FloatArray, IntArray
+
+# What a repeat that agrees is worth: of a value that no other point gave, of one that others gave
+# too, as a count does, and of the commonest one, as when a rare event stays away.
+UNIQUE, SHARED, COMMONEST = 1 / 2, 1 / 6, 1 / 50
+
+
+class Repeats(NamedTuple):
+    """`telling` marks the runs whose repeat would help to settle an open case."""
+
+    differ: bool
+    exact: bool
+    telling: BoolArray
+
+
+def repeats(sites: IntArray, values: FloatArray) -> Repeats:
+    """Runs of one point share a number in `sites`, and have different seeds."""
+    _, first, site = np.unique(sites, return_index=True, return_inverse=True)
+    if not len(values) or (values != values[first][site]).any():
+        return Repeats(bool(len(values)), False, np.zeros(len(values), bool))
+    _, level, sharing = np.unique(values[first], return_inverse=True, return_counts=True)
+    worth = np.where(sharing == 1, UNIQUE, SHARED)
+    if sharing.max() > 1 or len(sharing) == 1:
+        worth[sharing.argmax()] = COMMONEST
+    exact = bool(worth[level] @ (np.bincount(site) - 1) > 1 - 1e-9)
+    return Repeats(False, exact, (worth[level][site] > COMMONEST) & (not exact))

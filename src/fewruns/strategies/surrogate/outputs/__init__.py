@@ -1,0 +1,1 @@
+"""A model for each output, for limits, formulas of the means and several objectives."""

@@ -1,0 +1,155 @@
+"""What is believed of one output's mean. It is normal on the model's own scale, the *level*."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.models.gp.fit import Data, Process
+from fewruns.models.gp.posterior import Posterior
+from fewruns.problem.cube import Cube
+from fewruns.problem.observations import Table
+from fewruns.stats.exactness import repeats
+
+SPARE_POINTS = 4  # beyond the number of terms, to believe that a plane fits by more than chance
+NEARBY_RUNS, PRIOR_RUNS = 40, 4  # that show the size of the noise at a point
+RARE_REACH = 1.8  # over n: the deviation at which 95% ends at 3 / n, as by the rule of three
+
+
+class MeanModel(ABC):
+    evidence_of_signal = 0.0
+
+    @abstractmethod
+    def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
+        """The level at each point, and its deviation."""
+
+    def values(self, levels: FloatArray) -> FloatArray:
+        return levels
+
+    def known(self, points: FloatArray) -> FloatArray | None:
+        """For an output without noise: what was told at each point, or NaN."""
+        return None
+
+    def residuals(self, point: FloatArray) -> FloatArray | None:
+        """How the nearest runs differ from what the others predict, in expected deviations."""
+        return None
+
+
+class Plane(MeanModel):
+    """An output that is exactly linear in the variables, as a cost often is."""
+
+    def __init__(self, cube: Cube, weights: FloatArray, runs: Table) -> None:
+        self._cube, self._weights, self._runs = cube, weights, runs
+        self.evidence_of_signal = math.inf
+
+    @classmethod
+    def through(cls, cube: Cube, runs: Table) -> Plane | None:
+        terms = cls._terms(cube, runs.points, True)
+        # Coefficients for a few values could hide a rare event or a step.
+        if len(np.unique(runs.costs)) < 4 or cube.categorical.any():
+            return None
+        weights = np.linalg.lstsq(terms, runs.costs, rcond=1e-10)[0]
+        fits = np.abs(terms @ weights - runs.costs).max() <= 1e-10 * np.ptp(runs.costs)
+        enough = len(np.unique(runs.sites)) >= terms.shape[1] + SPARE_POINTS
+        return cls(cube, weights.astype(float), runs) if fits and enough else None
+
+    @staticmethod
+    def _terms(cube: Cube, points: FloatArray, rounded: bool) -> FloatArray:
+        ends = cube.coordinates(np.array([[0.0], [1.0]]).repeat(cube.dimension, 1))[:, cube.free]
+        scaled = (cube.coordinates(points, rounded)[:, cube.free] - ends[0]) / (
+            np.maximum(ends[1] - ends[0], 1e-300)
+        )
+        return np.column_stack([np.ones(len(points)), scaled])
+
+    def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
+        levels = self._terms(self._cube, points, rounded) @ self._weights
+        if rounded:  # so that 30.000000000001 does not break a limit of 30
+            levels = levels.round(9 - math.ceil(math.log10(np.ptp(self._runs.costs))))
+        return levels, np.zeros(len(points))
+
+    def known(self, points: FloatArray) -> FloatArray:
+        return _told_at(points, self._runs)
+
+
+class Constant(MeanModel):
+    """An output that has never changed. A 0 or a 1 may be an event that has yet to occur."""
+
+    def __init__(self, runs: Table) -> None:
+        self._value = float(runs.costs[0])
+        self._reach = {0.0: RARE_REACH, 1.0: -RARE_REACH}.get(self._value, 0) / (
+            len(runs.costs) + 1
+        )
+
+    def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
+        return np.zeros(len(points)), np.ones(len(points))
+
+    def values(self, levels: FloatArray) -> FloatArray:
+        return self._value + self._reach * np.maximum(levels - 0.05, 0)
+
+
+class Smooth(MeanModel):
+    """A Gaussian process of `sign` times the output, whose log scale shortens the high side."""
+
+    def __init__(
+        self,
+        process: Process,
+        vector: FloatArray,
+        runs: Table,
+        data: Data,
+        sign: float,
+        pending: FloatArray,
+    ) -> None:
+        self.posterior = Posterior(process, vector, data, pending)
+        self._runs, self._sign = runs, sign
+        self.repeats = repeats(runs.sites, runs.costs)
+        self.evidence_of_signal = self.posterior.evidence_of_signal()
+        self._unordered = np.ones(process.inputs.dimension, bool)
+        self._unordered[process.inputs.ordered] = False
+        self._left_out: FloatArray | None = None
+
+    def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
+        levels, deviations = self.posterior.marginal(points)
+        if self.repeats.exact:  # what the fit takes for noise is then detail that it has missed
+            deviations = np.sqrt(deviations**2 + self.posterior.noise_at(levels))
+        return levels, deviations
+
+    def values(self, levels: FloatArray) -> FloatArray:
+        return self._sign * self.posterior.costs(levels)
+
+    def known(self, points: FloatArray) -> FloatArray | None:
+        return _told_at(points, self._runs) if self.repeats.exact else None
+
+    def residuals(self, point: FloatArray) -> FloatArray:
+        if self._left_out is None:
+            # In the output's own units, since it is its mean that counts (Pearson's residuals).
+            levels, deviations = self.posterior.left_out()
+            gaps = self._runs.costs - self.values(levels)
+            self._left_out = gaps / (deviations * self.posterior.cost_slopes(levels))
+        offsets = np.where(self._unordered, self._runs.points != point, self._runs.points - point)
+        distances = np.linalg.norm(offsets / self.posterior.length_scales(), axis=1)
+        count = max(NEARBY_RUNS, np.count_nonzero(distances == 0))
+        near = np.zeros(len(distances), bool)
+        near[np.argsort(distances, kind="stable")[:count]] = True
+        return np.where(near, self._left_out, np.nan)
+
+    def telling_runs(self) -> FloatArray:
+        """The points where a repeat would show whether the output has noise."""
+        return self._runs.points[self.repeats.telling]
+
+
+def widening(residuals: FloatArray | None) -> float:
+    """By how much the noise at a point exceeds the model's, which is even on its scale."""
+    if residuals is None:
+        return 1.0
+    near = residuals[~np.isnan(residuals)]
+    return math.sqrt(max((near @ near + PRIOR_RUNS) / (len(near) + PRIOR_RUNS - 2), 0.5))
+
+
+def _told_at(points: FloatArray, runs: Table) -> FloatArray:
+    from scipy.spatial.distance import cdist
+
+    distances = cdist(points, runs.points, "chebyshev")
+    return np.where(distances.min(axis=1) < 1e-12, runs.costs[distances.argmin(axis=1)], np.nan)

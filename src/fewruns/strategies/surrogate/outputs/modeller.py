@@ -1,0 +1,119 @@
+"""From the runs to a model of each output's mean."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fewruns.base.arrays import FloatArray
+from fewruns.models.gp.fit import Data, fit
+from fewruns.problem.cube import Cube
+from fewruns.problem.goal import Goal
+from fewruns.problem.observations import Table
+from fewruns.strategies.surrogate.fitted import Fitted, as_tagged, data_of, process_of, read_fit
+from fewruns.strategies.surrogate.modelling import ANSWER_WINDOW, SEARCH_WINDOW
+from fewruns.strategies.surrogate.outputs.beliefs import Beliefs
+from fewruns.strategies.surrogate.outputs.means import Constant, MeanModel, Plane, Smooth
+from fewruns.strategies.surrogate.tails import WILD, split
+from fewruns.strategies.surrogate.window import window
+
+ROUNDS_FROM_THE_PRIOR = 3  # one descent is cut short, since a search has many
+ROUGH_DRAWS, FINE_DRAWS = 64, 512
+
+
+class OutputModeller:
+    def __init__(self, cube: Cube, goal: Goal, crn: bool) -> None:
+        self._cube, self._goal, self._crn = cube, goal, crn
+        self._process = process_of(cube)
+        self._bad_sides = _bad_sides(goal, cube.start())
+        self._limited = [name in goal.limited for name in goal.outputs]
+
+    def read(self, tag: Any, told: int) -> Fitted | None:
+        return read_fit(tag, told, self._process, len(self._goal.outputs))
+
+    def usable(self, everything: Table) -> Table:
+        return everything.distinct() if self._crn else everything.successes()
+
+    def fit(self, everything: Table, last: Fitted, final: bool = False) -> Fitted:
+        runs, vectors = window(self.usable(everything), last.anchor, SEARCH_WINDOW), []
+        for column, vector in enumerate(self._vectors(last)):
+            own = self._output(runs, column)[0]
+            if _simple_model(self._cube, own) is None:
+                data = self._data(own, self._sign(everything, column))
+                for _ in range(ROUNDS_FROM_THE_PRIOR if final and last.vector is None else 1):
+                    vector = fit(self._process, data, vector).vector
+            vectors.append(vector)
+        vector = as_tagged(np.ravel(vectors), self._process)
+        return Fitted(len(everything.costs), vector, last.anchor)
+
+    def believe(
+        self,
+        everything: Table,
+        fitted: Fitted,
+        pending: Sequence[FloatArray] = (),
+        final: bool = False,
+    ) -> Beliefs:
+        # Many outputs share the room that one would have.
+        room = max(SEARCH_WINDOW, int(ANSWER_WINDOW / max(len(self._limited), 1) ** (1 / 3)))
+        runs = window(self.usable(everything), fitted.anchor, room if final else SEARCH_WINDOW)
+        waiting, known = np.reshape(pending, (-1, self._cube.dimension)), np.arange(fitted.told)
+        models: list[MeanModel] = []
+        notes: list[str] = []
+        for column, vector in enumerate(self._vectors(fitted)):
+            own, remarks = self._output(runs, column)
+            sign = self._sign(everything.take(known), column)
+            notes += remarks
+            models.append(
+                _simple_model(self._cube, own)
+                or Smooth(self._process, vector, own, self._data(own, sign), sign, waiting)
+            )
+        draws = FINE_DRAWS if final else ROUGH_DRAWS
+        return Beliefs(self._cube, self._goal, models, runs, everything, draws, tuple(notes))
+
+    def _vectors(self, fitted: Fitted) -> FloatArray:
+        means, count = self._process.prior.means, len(self._goal.outputs)
+        vector = np.tile(means, count) if fitted.vector is None else fitted.vector
+        return vector.reshape(count, len(means))
+
+    def _output(self, runs: Table, column: int) -> tuple[Table, tuple[str, ...]]:
+        """The runs with one output for their cost, less its glitches, and a note on those.
+
+        A limited output keeps its wild values: if they are real, they are what breaks the limit.
+        """
+        assert runs.outputs is not None and runs.output_errors is not None
+        errors = runs.output_errors[:, column]
+        own = Table(*runs[:3], runs.outputs[:, column], errors if (errors > 0).any() else None)
+        if self._limited[column]:
+            return own, ()
+        parted = split(own, WILD)
+        low, high = parted.plausible
+        return own.take((own.costs >= low) & (own.costs <= high)), parted.notes()
+
+    def _sign(self, runs: Table, column: int) -> float:
+        """The side that the log scale shortens: the bad one, or else that of the longer tail."""
+        if self._bad_sides[column]:
+            return float(self._bad_sides[column])
+        values = runs.successes().results()[:, column]
+        return -1.0 if len(values) and values.mean() < np.median(values) else 1.0
+
+    def _data(self, own: Table, sign: float) -> Data:
+        return data_of(own._replace(costs=sign * own.costs), self._crn)
+
+
+def _simple_model(cube: Cube, runs: Table) -> MeanModel | None:
+    if np.ptp(runs.costs) == 0:
+        return Constant(runs)
+    return Plane.through(cube, runs) if runs.errors is None else None
+
+
+def _bad_sides(goal: Goal, point: FloatArray) -> FloatArray:
+    """For each output: 1 if more is always worse, -1 if less is, and 0 if the goal does not say."""
+    count = len(goal.outputs)
+    means = np.vstack([np.ones(count), 1 + np.eye(count)])[:, None]
+    figures = np.dstack([goal.costs(point[None], means), goal.excesses(point[None], means)])[:, 0]
+    linear = figures[:, [each.degree(goal.outputs) < 2 for each in goal.formulas]]
+    with np.errstate(invalid="ignore"):
+        rises = linear[1:] - linear[0]
+    return (rises > 0).any(axis=1) * 1.0 - (rises < 0).any(axis=1)
