@@ -72,7 +72,7 @@ def test_wins_and_losses_match_scikit_learns_classifier():
     theirs = GaussianProcessClassifier(3.0 * Matern(0.5, nu=2.5), optimizer=None).fit(points, lost)
     ours = Bernoulli(theirs.kernel_(points) / LOGIT_SCALE**2, 7.0 + 2 * lost)
     assert -ours.misfit() == pytest.approx(theirs.log_marginal_likelihood_value_, abs=0.01)
-    assert [ours.cost(-9), ours.cost(0), ours.cost(9)] == pytest.approx([7, 8, 9], abs=1e-3)
+    assert ours.costs(np.array([-9, 0, 9])) == pytest.approx([7, 8, 9], abs=1e-3)
 
 
 def test_the_worth_of_a_run_on_an_old_or_a_new_seed():
@@ -124,7 +124,7 @@ def test_a_prior_with_a_spread_is_a_correlated_normal():
 def test_the_output_scale_can_be_undone_and_knows_its_jacobian():
     costs = np.random.default_rng(0).lognormal(size=20) - 7
     scale = LogTransform(costs, 0.5)
-    assert [scale.cost(value) for value in scale.values] == pytest.approx(costs)
+    assert scale.costs(scale.values) == pytest.approx(costs)
     slopes = [(scale.cost(v + 1e-6) - scale.cost(v - 1e-6)) / 2e-6 for v in scale.values]
     assert scale.log_jacobian() == pytest.approx(-np.log(slopes).sum())
 
