@@ -48,7 +48,8 @@ def configure(
     else:
         method = next(name for name, kind in METHODS.items() if kind is strategy)
     wishes = {name: options.pop(name) for name in WISHES if name in options}
-    searched, goal = read_goal(_space_for(method, space), direction, **wishes)
+    starts = {"x0": options.get("x0"), "baseline": baseline}
+    searched, goal = read_goal(_space_for(method, space), direction, **wishes, starts=starts)
     _check_handles(method, goal, VARIABLES if isinstance(searched, Cube) else LIST)
     x0 = None if hasattr(strategy.Options, "x0") else options.pop("x0", None)
     for name in options:

@@ -8,6 +8,7 @@ from typing import Any
 from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief
 from fewruns.base.errors import FewrunsError, TrialError
+from fewruns.journal.constraints import read_breach, write_breach
 from fewruns.journal.file import JournalFile
 from fewruns.journal.lines import from_line, to_line
 from fewruns.journal.outcomes import outcome_in, write_outcome
@@ -63,16 +64,16 @@ class Journal:
         match event:
             case Asked(trial_id, coordinates, seed, tag):
                 x = self._written(coordinates)
-                return {"event": "ask", "id": trial_id, "x": x, "seed": seed, "tag": tag}
+                return {"event": "ask", "id": trial_id, **x, "seed": seed, "tag": tag}
             case Told(trial_id, outcome, moved):
-                x = {} if moved is None else {"x": self._written(moved)}
+                x = {} if moved is None else self._written(moved)
                 return {"event": "tell", "id": trial_id, **write_outcome(outcome), **x}
             case Corrected(trial_id, outcome):
                 return {"event": "correct", "id": trial_id, **write_outcome(outcome)}
             case Cancelled(trial_id):
                 return {"event": "cancel", "id": trial_id}
             case Added(coordinates, outcome):
-                return {"event": "add", "x": self._written(coordinates), **write_outcome(outcome)}
+                return {"event": "add", **self._written(coordinates), **write_outcome(outcome)}
             case Extended(budget):
                 return {"event": "extend", "budget": budget}
             case SeedsLimited(max_seed):
@@ -83,17 +84,17 @@ class Journal:
     def _event(self, entries: dict[str, Any]) -> Event:
         match entries["event"]:
             case "ask":
-                coordinates = self._coordinates(entries["x"])
+                coordinates = self._coordinates(entries)
                 return Asked(entries["id"], coordinates, entries["seed"], entries["tag"])
             case "tell":
-                moved = None if entries.get("x") is None else self._coordinates(entries["x"])
+                moved = None if entries.get("x") is None else self._coordinates(entries)
                 return Told(entries["id"], outcome_in(entries), moved)
             case "correct":
                 return Corrected(entries["id"], outcome_in(entries))
             case "cancel":
                 return Cancelled(entries["id"])
             case "add":
-                return Added(self._coordinates(entries["x"]), outcome_in(entries))
+                return Added(self._coordinates(entries), outcome_in(entries))
             case "extend":
                 return Extended(entries["budget"])
             case "limit":
@@ -104,10 +105,14 @@ class Journal:
                 return Refunded(tuple(entries["ids"]))
         raise ValueError(f"unknown event {brief(entries['event'])}")
 
-    def _written(self, coordinates: FloatArray) -> Any:
-        return self._record.write_run(self._space.render(coordinates), coordinates)
+    def _written(self, coordinates: FloatArray) -> dict[str, Any]:
+        space = self._space
+        x = self._record.write_run(space.render(coordinates), space.label(coordinates))
+        return {"x": x, **write_breach(space, coordinates)}
 
-    def _coordinates(self, written: Any) -> FloatArray:
-        x = self._record.read_point(written)
+    def _coordinates(self, entries: dict[str, Any]) -> FloatArray:
+        x = self._record.read_point(written := entries["x"])
         position = written.get("position") if isinstance(written, dict) else None
-        return self._space.read(x, {"design": position})  # which tells equal designs apart
+        coordinates = self._space.read(x, {"design": position})  # which tells equal designs apart
+        read_breach(self._space, coordinates, entries)
+        return coordinates

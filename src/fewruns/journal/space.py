@@ -6,7 +6,6 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief
 from fewruns.journal.items import alike, read_items, write_items
 from fewruns.problem.axis import Axis
@@ -51,13 +50,13 @@ class SpaceRecord:
                 return cls({v["name"]: _variable(v) for v in variables}, description)
         raise ValueError(f"unknown kind of space {brief(description)}")
 
-    def write_run(self, x: Any, coordinates: FloatArray) -> Any:
-        """Equal designs differ only in their coordinates."""
-        return {"position": int(coordinates[0])} if self._cube is None else self.write_point(x)
+    def write_run(self, x: Any, label: dict[str, int]) -> Any:
+        """Equal designs differ only in their labels."""
+        return {"position": label["design"]} if self._cube is None else self.write_point(x)
 
     def write_point(self, x: Any) -> Any:
         if self._cube is None:
-            return self.write_run(x, Listed(self.space).read(x))
+            return {"position": int(Listed(self.space).read(x)[0])}
         coordinates = self._cube.read(x)
         if not self._cube.named:
             return coordinates.tolist()

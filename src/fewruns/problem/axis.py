@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from decimal import Decimal
 from typing import Any, NoReturn
 
 import numpy as np
 
+from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief, is_number, is_whole
 from fewruns.base.errors import SpaceError
 from fewruns.base.lookup import Lookup
@@ -26,7 +28,7 @@ class Axis:
         self.name = name
         self.variable = variable
         self.categorical = isinstance(variable, Choice)
-        self.log = False
+        self.log = self.has_decimals = False
         if isinstance(variable, Choice):
             self._read_choice(variable)
         elif isinstance(variable, Float | Int):
@@ -54,6 +56,7 @@ class Axis:
             self.levels = int((high - low) / step + Decimal(self._tolerance)) + 1
             self.high = min(self.high, float(low + (self.levels - 1) * step))
             self._decimals = -min(int(low.as_tuple().exponent), int(step.as_tuple().exponent))
+            self.has_decimals = isinstance(variable, Float)
         if self.levels > 2 * LARGEST_INT + 1:
             self._refuse("the step is too small for the range; leave it out", variable)
 
@@ -105,6 +108,21 @@ class Axis:
         if isinstance(self.variable, Int):
             return int(number)
         return min(round(number, self._decimals), self.high) if self.step else number
+
+    def exact(self, numbers: FloatArray) -> FloatArray:
+        """What `render` gives for numbers that are on a step: 0.3, and not 0.1 + 2 * 0.1."""
+        if not self.has_decimals:
+            return numbers
+        if self._decimals > 22 or max(-self.low, self.high) * 10.0**self._decimals > 1e15:
+            return np.vectorize(self.render, otypes=[float])(numbers.astype(object))
+        return np.minimum(np.round(numbers, self._decimals), self.high)
+
+    def narrowed(self, low: float, high: float) -> Axis:
+        """The same variable, for a search that need only cover this part of its range."""
+        axis = copy.copy(self)
+        axis.low, axis.high = low, high
+        axis.levels = round((high - low) / self.step) + 1 if self.step else 0
+        return axis
 
     def read(self, value: Any) -> float:
         """The number for a user's value, which must belong to the variable."""

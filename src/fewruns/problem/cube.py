@@ -11,9 +11,13 @@ from fewruns.base.arrays import FloatArray
 from fewruns.base.checks import brief
 from fewruns.base.errors import SpaceError
 from fewruns.problem.axis import Axis
+from fewruns.problem.region.functions import Rule
+from fewruns.problem.region.region import Region
 from fewruns.problem.rows import as_dict, as_entries
 from fewruns.problem.term_tables import AxisTerms
 from fewruns.problem.variables import Float
+
+MOST_PAIRS = 1000  # of steps, among the neighbours of a point
 
 
 class Cube:
@@ -21,10 +25,12 @@ class Cube:
 
     `x` is what the user sees. `coordinates` holds one number for each variable, exactly.
     `point` is what a method sees: the variables that are not constants, scaled to [0, 1].
+    Under a `region`, [0, 1] stands for `free_axes`, which may be narrower than the user's `axes`.
     """
 
-    def __init__(self, axes: list[Axis], named: bool) -> None:
-        self.axes, self.named = axes, named
+    def __init__(self, axes: list[Axis], named: bool, region: Region | None = None) -> None:
+        self.axes, self.named, self.region = axes, named, region
+        self.rules = region.rules if region else ()
         self.terms = AxisTerms(axes, named)
         self._names = [axis.name for axis in axes]
         self._rendered = [(i, axis) for i, axis in enumerate(axes) if axis.step]
@@ -32,13 +38,14 @@ class Cube:
 
         # A space of constants keeps one of them, so no method has to handle zero dimensions.
         self.free = np.array([i for i, axis in enumerate(axes) if axis.levels != 1] or [0])
-        self.free_axes = free = [axes[i] for i in self.free]
+        searched = region.searched_axes() if region else axes
+        self.free_axes = free = [searched[i] for i in self.free]
         self.dimension = len(free)
         self.levels = np.array([axis.levels for axis in free], np.intp)
         self.discrete = bool(self.levels.any())  # whether any variable has levels
         self.categorical = np.array([axis.categorical for axis in free])
-        self._low = np.array([axis.low for axis in free])
-        self._high = np.array([axis.high for axis in free])
+        self._low = self._lowest[self.free]
+        self._high = np.array([axes[i].high for i in self.free])
         self._step = np.array([axis.step for axis in free])
         self._start, width = np.array([axis.span() for axis in free]).T
         self._width = np.where(width > 0, width, 1.0)
@@ -46,20 +53,36 @@ class Cube:
         self._stepped = np.flatnonzero(self._step)
 
     def start(self) -> FloatArray:
-        return np.full(self.dimension, 0.5)
+        """The middle of the ranges, or of what the rules allow if they do not allow that."""
+        middle = np.full(self.dimension, 0.5)
+        if self.region is None or self.allows(coordinates := self.coordinates(middle)):
+            return middle
+        return self.encode(self.region.centred(coordinates))
+
+    def allows(self, coordinates: FloatArray) -> bool:
+        return self.region is None or bool(self.region.allow(coordinates[None])[0])
+
+    def broken_by(self, coordinates: FloatArray) -> Rule | None:
+        return self.region.broken_by(coordinates) if self.region else None
 
     def decode(self, point: FloatArray) -> FloatArray:
         """The coordinates of the allowed setting that is nearest to `point`."""
+        if self.region is not None:
+            return self._in_region(self.region, point[None])[0]
         coordinates = self._lowest.copy()
         coordinates[self.free] = self._allowed(self._unscale(point))
         return coordinates
 
     def encode(self, coordinates: FloatArray) -> FloatArray:
-        return self._scale(coordinates[self.free])
+        """The point of one setting, or of each row."""
+        return self._scale(coordinates.take(self.free, axis=-1))
 
     def snap(self, points: FloatArray) -> FloatArray:
         """The allowed point that is nearest to a point, or to each row."""
-        return self._scale(self._allowed(self._unscale(points)))
+        if self.region is None:
+            return self._scale(self._allowed(self._unscale(points)))
+        rows = points.reshape(-1, self.dimension)
+        return self.encode(self._in_region(self.region, rows)).reshape(points.shape)
 
     def coordinates(self, points: FloatArray, rounded: bool = True) -> FloatArray:
         """The coordinates of a point or of each row, whether or not constraints allow them."""
@@ -71,18 +94,28 @@ class Cube:
 
     def sample(self, rng: np.random.Generator, n: int) -> FloatArray:
         """`n` allowed points, spread over all that are allowed."""
-        return self.snap(rng.random((n, self.dimension)))
+        points = rng.random((n, self.dimension))
+        if self.region is None:
+            return self.snap(points)
+        return self.encode(self.region.redrawn(self.coordinates(points), rng))
+
+    def anywhere(self, rng: np.random.Generator) -> FloatArray:
+        """One random point, which need not lie on the levels."""
+        return self.sample(rng, 1)[0] if self.region else rng.random(self.dimension)
 
     def excesses(self, points: FloatArray) -> FloatArray:
         """A column of order 1 for each inequality on the variables: at most 0 where it holds."""
-        return np.zeros((*points.shape[:-1], 0))
+        return self._excesses(points, equal=False)
 
     def imbalances(self, points: FloatArray) -> FloatArray:
         """A column of order 1 for each equality on the variables: 0 where it holds."""
-        return np.zeros((*points.shape[:-1], 0))
+        return self._excesses(points, equal=True)
 
     def neighbours(self, point: FloatArray) -> FloatArray:
-        """The points that differ by a step of one variable, or in the value of one choice."""
+        """The points that differ by a step of one variable, or in the value of one choice.
+
+        Where that breaks a rule, a second variable may make up for it, as it must in a fixed sum.
+        """
         steps, rows = self.steps(point), []
         for axis in np.flatnonzero(self.levels):
             if self.categorical[axis]:
@@ -90,7 +123,16 @@ class Cube:
             else:
                 units = np.clip(point[axis] + steps[axis] * np.array([-1, 1]), 0, 1)
             rows.append(np.where(np.arange(self.dimension) == axis, units[:, None], point))
-        return self.snap(np.vstack(rows))
+        singles = np.vstack(rows)
+        if self.region is None:
+            return self.snap(singles)
+        broken = np.flatnonzero(~self.region.allow(self.coordinates(singles)))
+        others = np.arange(1, len(singles))[: MOST_PAIRS // max(len(broken), 1)]
+        first, second = singles[broken, None], singles[(broken[:, None] + others) % len(singles)]
+        moved = np.where(first != point, first, second)
+        pairs = self.coordinates(moved.reshape(-1, self.dimension))
+        found = [self.snap(singles), self.encode(pairs[self.region.allow(pairs)])]
+        return np.unique(np.vstack(found), axis=0)
 
     def offsets(self, points: FloatArray, centre: FloatArray) -> FloatArray:
         """From `centre` to each row. Any other value of a choice is a whole range away."""
@@ -141,6 +183,16 @@ class Cube:
             unknown = [name for name in given if name not in self._names]
             raise SpaceError(f"{what} has variables that are not in the space: {brief(unknown)}")
         return [given[name] for name in self._names]
+
+    def _in_region(self, region: Region, points: FloatArray) -> FloatArray:
+        return region.nearest(self.coordinates(points), self.coordinates(points, rounded=False))
+
+    def _excesses(self, points: FloatArray, equal: bool) -> FloatArray:
+        if self.region is None:
+            return np.zeros((*points.shape[:-1], 0))
+        rows = self.coordinates(points.reshape(-1, self.dimension), rounded=False)
+        columns = self.region.excesses(rows, equal)
+        return columns.reshape(*points.shape[:-1], columns.shape[1])
 
     # These three take a point or rows of points: the transpose puts the variables first in both.
 

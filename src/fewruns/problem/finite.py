@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -16,6 +16,7 @@ from fewruns.base.errors import SpaceError
 from fewruns.base.lookup import Lookup, same
 from fewruns.problem.axis import EXACT_DIGITS
 from fewruns.problem.cube import Cube
+from fewruns.problem.region.functions import Rule
 from fewruns.problem.rows import as_dict
 from fewruns.problem.run import tagged
 from fewruns.problem.term_tables import DesignTerms, lent_by
@@ -30,6 +31,7 @@ class Finite(ABC):
     size: int
     dimension = 1
     _names: tuple[str, ...] | None = None
+    rules: Sequence[Rule] = ()
 
     def start(self) -> FloatArray:
         return np.zeros(1)
@@ -40,9 +42,27 @@ class Finite(ABC):
     def encode(self, coordinates: FloatArray) -> FloatArray:
         return coordinates
 
+    @property
+    def listed_size(self) -> int:
+        """With the designs that constraints on variables leave out."""
+        return self.size
+
+    def listed(self, position: int) -> int:
+        """A design's position in the user's list. `placed` is the way back."""
+        return position
+
+    def placed(self, listed: int) -> int:
+        return listed
+
+    def allows(self, coordinates: FloatArray) -> bool:
+        return bool(coordinates[0] < self.size)
+
+    def broken_by(self, coordinates: FloatArray) -> Rule | None:
+        return None
+
     def label(self, coordinates: FloatArray) -> dict[str, int]:
         """What a tag needs to tell equal designs apart."""
-        return {"design": int(coordinates[0])}
+        return {"design": self.listed(int(coordinates[0]))}
 
     def given_name(self, position: int) -> str | None:
         return None if self._names is None else self._names[position]
@@ -132,5 +152,7 @@ class Enumerated(Finite):
 
 
 def combinations(cube: Cube) -> int:
-    """How many settings the space has: 0 if a variable is continuous."""
+    """How many settings the space has, at most: 0 if a variable is continuous."""
+    if cube.region is not None:
+        return cube.region.combinations()
     return math.prod(axis.levels for axis in cube.axes)

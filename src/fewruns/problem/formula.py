@@ -53,6 +53,15 @@ class Comparison:
         with np.errstate(all="ignore"):
             return np.asarray(right - left if ">" in self.operator else left - right)
 
+    def affine(self) -> tuple[FloatArray, float]:
+        """For a linear comparison, the excess as a coefficient for each name and a constant."""
+        # An imaginary unit carries each coefficient through the arithmetic, apart from constants.
+        units = dict(zip(self.names, 1j * np.eye(len(self.names) + 1), strict=False))
+        with np.errstate(all="ignore"):
+            left, right = (formula_tree.evaluate(s.tree, units) for s in (self.left, self.right))
+            excess = np.atleast_1d(right - left if ">" in self.operator else left - right)
+        return excess.imag[:-1], float(excess.real[-1])
+
     def holds(self, values: Values) -> BoolArray:
         """Whether it is true in floating point. Where a side is undefined, it is not."""
         excess = self.excess(values)

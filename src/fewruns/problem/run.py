@@ -7,6 +7,8 @@ from typing import Any
 
 from fewruns.base.arrays import FloatArray
 
+BARRED = -1  # the site of a run that breaks a constraint on variables, which no strategy sees
+
 
 @dataclass(slots=True)
 class Run:

@@ -34,16 +34,22 @@ class AxisTerms:
         if axis.categorical and name not in self._choices:
             self._choices[name] = _numbers(name, axis.variable.values, "its value")
 
-    def values(self, names: Collection[str], coordinates: FloatArray) -> dict[str, FloatArray]:
-        """The numbers that the user's `x` holds, to the last bit."""
-        return {name: self._value(name, coordinates[..., self.index[name]]) for name in names}
+    def choice(self, name: str) -> FloatArray:
+        """The numbers of a `Choice`, by position."""
+        self.check(name)
+        return self._choices[name]
 
-    def _value(self, name: str, numbers: FloatArray) -> FloatArray:
+    def values(
+        self, names: Collection[str], coordinates: FloatArray, rounded: bool = True
+    ) -> dict[str, FloatArray]:
+        """The numbers that the user's `x` holds: to the last bit, if they are `rounded`."""
+        return {n: self._value(n, coordinates[..., self.index[n]], rounded) for n in names}
+
+    def _value(self, name: str, numbers: FloatArray, rounded: bool) -> FloatArray:
         axis = self._axes[self.index[name]]
         if not axis.categorical:
-            return numbers
-        self.check(name)
-        return self._choices[name][np.clip(np.rint(numbers), 0, axis.high).astype(np.intp)]
+            return axis.exact(numbers) if rounded else numbers
+        return self.choice(name)[np.clip(np.rint(numbers), 0, axis.high).astype(np.intp)]
 
 
 class DesignTerms:

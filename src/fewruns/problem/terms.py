@@ -25,7 +25,7 @@ def variable_values(
     if not (names := [name for name in names if name in space.terms]):
         return {}
     if isinstance(space, Cube):
-        return space.terms.values(names, space.coordinates(points, rounded))
+        return space.terms.values(names, space.coordinates(points, rounded), rounded)
     positions = points[..., 0].astype(np.intp)
     return {name: space.terms.column(name)[positions] for name in names}
 

@@ -12,7 +12,7 @@ from fewruns.problem.cube import Cube
 from fewruns.problem.finite import Finite
 from fewruns.problem.formula import Comparison, parse, parse_comparison, quoted
 from fewruns.problem.goal import DIRECTIONS, USUAL_CONFIDENCE, USUAL_FRONT_SIZE, Goal, Objective
-from fewruns.problem.region import restricted
+from fewruns.problem.restriction import restricted
 from fewruns.problem.terms import check_numeric, variable_names
 
 WISHES: dict[str, Any] = {  # the arguments, with their defaults
@@ -31,6 +31,7 @@ def read_goal(
     constraints: Any = None,
     confidence: Any = USUAL_CONFIDENCE,
     front_size: Any = USUAL_FRONT_SIZE,
+    starts: Mapping[str, Any] | None = None,
 ) -> tuple[Cube | Finite, Goal]:
     objectives = _objectives(objective, direction)
     rules: list[Comparison | Callable[..., Any]] = []
@@ -43,7 +44,7 @@ def read_goal(
             limits.append(rule)
         else:
             rules.append(rule)
-    space = restricted(space, rules)
+    space = restricted(space, rules, starts or {})
     confidence = checks.probability("confidence", confidence)
     front_size = checks.whole("front_size", front_size, 1)
     goal = Goal(direction, space, objectives, limits, confidence, front_size)

@@ -34,7 +34,7 @@ class WarpedCube(Cube):
     """The same settings as `cube`, with more of the unit interval for their low values."""
 
     def __init__(self, cube: Cube, warp: float) -> None:
-        super().__init__(cube.axes, cube.named)
+        super().__init__(cube.axes, cube.named, cube.region)
         rates = warp * np.array([_log_ratio(axis) for axis in cube.free_axes])
         self._warped = np.flatnonzero(rates)
         self._rates = rates[self._warped]

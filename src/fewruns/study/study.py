@@ -13,7 +13,8 @@ from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
 from fewruns.problem.observations import Observations, Table
 from fewruns.problem.outcome import Outcome
-from fewruns.problem.run import Run, tagged
+from fewruns.problem.restriction import check_askable
+from fewruns.problem.run import BARRED, Run, tagged
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import View
 from fewruns.study.budget import Budget
@@ -60,6 +61,7 @@ class Study:
 
     def next_run(self, trial_id: int) -> Asked:
         """The strategy's proposal, or a run of the confirmation."""
+        check_askable(self.space)
         if self._confirmation_is_due():
             point, paired = self._to_confirm()
             tag = {"confirm": 1} if paired is None else {"confirm": 1, "baseline": 1}
@@ -234,6 +236,8 @@ class Study:
         self, trial_id: int | None, coordinates: FloatArray, seed: int | None, tag: Any
     ) -> Run:
         point = self.space.encode(coordinates)
+        if not self.space.allows(coordinates):
+            return Run(trial_id, point, BARRED, seed, tag)
         return Run(trial_id, point, self.observations.register(point, coordinates), seed, tag)
 
     def _open(self, trial_id: int, coordinates: FloatArray, seed: int, tag: Any) -> None:
@@ -241,6 +245,8 @@ class Study:
         confirms = self._confirmation_is_due() and tagged(tag, "confirm")
         self.ledger.open(trial_id, run, coordinates)
         self.seeds.mark_used(seed)
+        if run.site == BARRED:
+            return
         if confirms and self.confirmation is not None and tagged(tag, "baseline"):
             self.confirmation.baseline.pending[trial_id] = run
             return
@@ -263,6 +269,8 @@ class Study:
         self._learn(run, outcome)
 
     def _learn(self, run: Run, outcome: Outcome) -> None:
+        if run.site == BARRED:
+            return
         self.setup.goal.measure(run, outcome)
         confirmation = self.confirmation
         if confirmation is not None and (told := confirmation.withdraw(run)) is not None:
@@ -294,7 +302,7 @@ class Study:
                 self.confirmation = None
         elif run.id in self._unheard:
             self._unheard.remove(run.id)
-        else:
+        elif run.site != BARRED:
             self.strategy.cancelled(run)
 
     def _confirmation_is_due(self) -> bool:

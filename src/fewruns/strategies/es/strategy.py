@@ -153,7 +153,7 @@ class Evolution(PublishedSearch):
         return Proposal(self._offspring[index].point, tag, stream)
 
     def _draw(self, rng: np.random.Generator) -> Proposal:
-        point = rng.random(self._cube.dimension) if self._surveying else self._mutation.draw(rng)
+        point = self._space.anywhere(rng) if self._surveying else self._mutation.draw(rng)
         return Proposal(point, {"generation": self._generation}, (self._generation, 0))
 
     def _asked(self, run: Run) -> None:

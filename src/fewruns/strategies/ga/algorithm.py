@@ -129,7 +129,7 @@ class Genetic(Search):
 
     def _offspring(self, rng: np.random.Generator) -> FloatArray:
         if self._pool is None:
-            return rng.random(self._cube.dimension)
+            return self._cube.anywhere(rng)
         for _ in range(BREEDING_TRIES):
             if not self._is_known(child := self._variation.child(self._pool, rng)):
                 return child

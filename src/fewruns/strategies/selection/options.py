@@ -59,16 +59,17 @@ def read_pairs(pairs: Any, designs: Finite) -> Pairs:
         row = [_position(entry, designs) for entry in pair] if listed else []
         if len(row) != 2 or row[0] == row[1]:
             raise OptionError(f"a pair must hold two different designs, got {checks.brief(pair)}")
-        rows.append(row)
+        if max(row) < designs.size:  # a design that a constraint leaves out needs no comparison
+            rows.append(row)
     first, second = np.array(rows, np.intp).reshape(-1, 2).T
     return union((first, second))
 
 
 def _position(entry: Any, designs: Finite) -> int:
     if isinstance(entry, int | np.integer) and not isinstance(entry, bool):
-        if 0 <= entry < designs.size:
-            return int(entry)
-        raise OptionError(f"a position in pairs must be from 0 to {designs.size - 1}, got {entry}")
+        if 0 <= entry < (size := designs.listed_size):
+            return designs.placed(int(entry))
+        raise OptionError(f"a position in pairs must be from 0 to {size - 1}, got {entry}")
     try:
         return int(designs.read(entry)[0])
     except SpaceError:

@@ -141,7 +141,10 @@ class Subset(Selection):
             needs = leaders_in_order if self._view.method == "ocba-rank" else leaders_against_rest
             return needs(ranking, self._m, self._reach)
         pairs = self._pairs
-        a, b = read_pairs(pairs(ranking.tolist()), self._designs_read) if callable(pairs) else pairs
+        if callable(pairs):
+            designs = self._designs_read
+            pairs = read_pairs(pairs(list(map(designs.listed, ranking.tolist()))), designs)
+        a, b = pairs
         measured = ~np.isnan(beliefs.means[a] + beliefs.means[b])
         return a[measured], b[measured]
 

@@ -41,10 +41,13 @@ def near_low_run(cube: Cube, runs: Table, rng: np.random.Generator) -> FloatArra
 
 def _spread_out(cube: Cube, taken: FloatArray, rng: np.random.Generator) -> FloatArray:
     """A point that is far from the `taken` ones, in each variable and as a whole."""
-    # Each variable goes to the emptiest of a few random places, much as in a Latin hypercube.
-    options = cube.snap(rng.random((3 * TRIES, cube.dimension))).reshape(3, TRIES, -1)
-    room = np.abs(options[:, :, None] - taken).min(axis=2, initial=1)
-    points = np.take_along_axis(options, room.argmax(axis=0)[None], axis=0)[0]
+    if cube.region is None:
+        # Each variable goes to the emptiest of a few random places, much as in a Latin hypercube.
+        options = cube.sample(rng, 3 * TRIES).reshape(3, TRIES, -1)
+        room = np.abs(options[:, :, None] - taken).min(axis=2, initial=1)
+        points = np.take_along_axis(options, room.argmax(axis=0)[None], axis=0)[0]
+    else:
+        points = cube.sample(rng, TRIES)
     # Distances wrap around the cube, or the emptiest places would all lie on its faces.
     offsets = np.abs(points[:, None] - taken)
     offsets = np.where(cube.categorical, 0.5 * (offsets > 1e-9), np.minimum(offsets, 1 - offsets))

@@ -1,0 +1,1 @@
+"""The settings of a cube that its constraints on variables allow."""
