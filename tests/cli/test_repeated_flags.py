@@ -9,7 +9,7 @@ NEXT = ["next", "runs.csv", "--design", "layout", "--value", "cost"]
     ("words", "flag"),
     [
         ([*NEXT, "--runs", 10, "--runs", 7], "--runs"),  # the first is the default
-        ([*NEXT, "--value=wait"], "--value"),
+        ([*NEXT, "--paired=rep", "--paired=seed"], "--paired"),
         (["report", "study.toml", "--csv", "a.csv", "--csv", "b.csv"], "--csv"),
     ],
 )

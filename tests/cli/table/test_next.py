@@ -189,7 +189,7 @@ def test_flags_settle_a_doubt(advise):
         (["--best", 4], "from 1 to 3"),
         (["--best", 0], "from 1 to 3"),
         (["--runs", 10**9], "100,000"),
-        (["--value", "layout"], "--value is given twice"),
+        (["--best", 1, "--best", 2], "--best is given twice"),
         (["--design", "cost"], "both name"),
         (["--paired", "layout"], "which is the design or the value"),
         (["--last", "run"], "no column is named 'run'"),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from fewruns.cli.errors import CommandError
 from fewruns.cli.table import run_numbers, wide
 from fewruns.cli.table.flags import Condition
+from fewruns.cli.table.goal import TableGoal, read_table_goal, required_names, without_direction
 from fewruns.cli.table.header import Header, column, find_header, find_wide_header
 
 
@@ -17,7 +18,7 @@ class Columns(NamedTuple):
 
     design: list[int]
     """The columns that name the design or, in a wide table, those that hold its results."""
-    value: int
+    goal: TableGoal
     paired: list[int]
     last: list[int]
     conditions: dict[int, list[Condition]]
@@ -25,8 +26,13 @@ class Columns(NamedTuple):
     counter: list[int]
     """The column that has a number for each run, and so may have a gap or a word for a summary."""
 
+    @property
+    def results(self) -> list[int]:
+        """The outputs' columns, but for a setting that a limit uses."""
+        return [at for at in dict.fromkeys(self.goal.outputs.values()) if at not in self.design]
+
     def needed(self) -> list[int]:
-        value = [self.value] * (self.value != wide.STACKED)
+        value = [at for at in self.results if at != wide.STACKED]
         numbers = [*self.paired, *self.last, *self.run_numbers, *self.counter]
         return [*self.design, *value, *self.conditions, *numbers]
 
@@ -34,10 +40,16 @@ class Columns(NamedTuple):
 def locate_header(flags: Namespace, text: str) -> Header:
     if flags.wide:
         return find_header(text, flags.design) if flags.design else find_wide_header(text)
+    required, bare = required_names(flags), [without_direction(name) for name in flags.value]
+    if bare != flags.value:
+        with suppress(CommandError):  # a column may really be named "wait:max"
+            return find_header(text, [*flags.design, *flags.value, *required])
     try:
-        return find_header(text, [*flags.design, flags.value])
+        return find_header(text, [*flags.design, *bare, *required])
     except CommandError as error:
         advice = ""
+        if required or len(bare) > 1:
+            raise
         with suppress(CommandError):
             find_wide_header(text)
             advice = "; if each design has a column, pass --wide in place of --design and --value"
@@ -46,8 +58,7 @@ def locate_header(flags: Namespace, text: str) -> Header:
 
 def find_columns(flags: Namespace, header: Header, sample: list[list[str]]) -> Columns:
     named = list(dict.fromkeys(header.columns))
-    if not flags.wide and header.columns[-1] in header.columns[:-1]:
-        raise CommandError(f"--design and --value both name the column {flags.value!r}")
+    goal = read_table_goal(flags, header)
     paired, last = (
         _run_column("--paired", flags.paired, header),
         _run_column("--last", flags.last, header),
@@ -63,13 +74,13 @@ def find_columns(flags: Namespace, header: Header, sample: list[list[str]]) -> C
     numbers = run_numbers.run_columns(header.cells, sample, named)
     if flags.wide:
         others = [*paired, *last, *numbers, *conditions]
-        design, value = named or wide.design_columns(header, sample, others), wide.STACKED
+        design = named or wide.design_columns(header, sample, others)
         counting = [0] * (0 not in design)
     else:
-        *design, value = named
+        design = list(dict.fromkeys(header.columns[: len(flags.design)]))
         counting = run_numbers.counting_column(sample, len(header.cells), named)
     counter = (numbers or paired or last or counting)[:1]
-    return Columns(design, value, paired, last, conditions, numbers, counter)
+    return Columns(design, goal, paired, last, conditions, numbers, counter)
 
 
 def _run_column(flag: str, name: str | None, header: Header) -> list[int]:

@@ -15,6 +15,8 @@ EXAMPLES = """\
 examples:
   fewruns next results.csv --design layout --value cost --runs 20
   fewruns next results.csv --design beds --design nurses --value cost --paired seed
+  fewruns next results.csv --design layout --value cost --require "wait <= 10"
+  fewruns next results.csv --design layout --value cost --value served:max
   fewruns next results.xlsx --sheet March --wide --csv plan.csv"""
 
 
@@ -33,7 +35,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("what the columns hold").add_argument
     add("--design", **column, **repeated, help="the design's name; repeat it for several columns")
-    add("--value", **column, help="the run's result")
+    add("--value", **column, **repeated, help="the run's result; repeat it for a trade-off")
     add("--wide", action="store_true", help="each design has a column of results")
     add("--paired", **column, help="the replication or seed that the designs share")
 
@@ -44,7 +46,12 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--every-row", action="store_true", help="keep summary rows and repeated run numbers")
 
     add = parser.add_argument_group("the answer").add_argument
-    add("--maximize", action="store_true", help="higher values are better")
+    one = "; for one column of several, write --value COLUMN:max"
+    add("--maximize", action="store_true", help=f"higher values are better{one}")
+    limit = 'a limit on the mean of a column, like "wait <= 10"; it may be repeated'
+    add("--require", metavar="LIMIT", **repeated, help=limit)
+    sure = "how sure it must be that the limits hold (default: 0.95)"
+    add("--confidence", type=float, metavar="CHANCE", help=sure)
     add("--best", type=_count, default=1, metavar="M", help="designs to choose (default: 1)")
     add("--runs", type=_count, default=10, metavar="N", help="runs to plan (default: 10)")
     add("--csv", type=Path, metavar="FILE", help="write the plan here, with a row for each run")
@@ -58,9 +65,13 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
 
 def check_flags(flags: argparse.Namespace) -> None:
     """The rules between flags, which argparse cannot state."""
-    if flags.wide and flags.value is not None:
+    if flags.wide and flags.value:
         problem = "--wide takes no --value, as each design's column holds its results"
-    elif not flags.wide and (not flags.design or flags.value is None):
+    elif flags.wide and flags.require:
+        problem = "--require needs a column for each output, so it cannot go with --wide"
+    elif flags.confidence is not None and not flags.require:
+        problem = "--confidence says how surely a limit must hold; give the limit with --require"
+    elif not flags.wide and not (flags.design and flags.value):
         problem = "give --design and --value, or --wide if each design has a column of its own"
     elif flags.plot and flags.plot.suffix.lower() != ".png":
         problem = f"--plot takes a file whose name ends in .png, got {flags.plot}"

@@ -16,9 +16,8 @@ from fewruns.cli.errors import CommandError
 from fewruns.cli.history_csv import write_csv
 from fewruns.cli.table.labels import Labels
 from fewruns.cli.table.replications import Replications
+from fewruns.strategies.selection.base import FAILURES_TO_DROP
 from fewruns.study.standings import Standings
-
-FAILURES_TO_DROP = 3
 
 
 def dropped(table: Standings) -> BoolArray:
@@ -44,20 +43,20 @@ def plan_runs(table: Standings, sign: float, m: int, runs: int) -> IntArray:
 
 
 def write_plan(flags: Namespace, made: Replications, plan: IntArray, order: IntArray) -> None:
-    """A row for each run, with an empty cell for its result. A plan that was filled in is kept."""
+    """A row for each run, with empty cells for its results. A plan that was filled in is kept."""
     if flags.csv.exists() and flags.csv.samefile(flags.table):
         raise CommandError(f"--csv would replace {flags.table} itself; name another file")
     rows = []
     for design in order[plan[order] > 0].tolist():
         for seed in islice(_next_seeds(made, design), plan[design]):
-            rows.append([*map(_typed, [*made.settings[design], *seed]), None])
+            rows.append([*map(_typed, [*made.settings[design], *seed]), *[None] * made.width])
     delimiter = made.delimiter if made.delimiter in ";\t" else ","
     write_csv(
         flags.csv,
         made.headings,
         rows,
         delimiter,
-        lambda line: line.rstrip("\r\n")[-1:] in delimiter,
+        lambda line: not line.rstrip("\r\n")[-made.width :].strip(delimiter),
     )
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import shlex
 import warnings
 from argparse import Namespace
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import NamedTuple
 
@@ -15,7 +16,9 @@ from fewruns.base.arrays import BoolArray, FloatArray
 from fewruns.base.checks import brief
 from fewruns.cli.errors import CommandError
 from fewruns.cli.table import labels, run_numbers, wide
+from fewruns.cli.table.cells import Cells
 from fewruns.cli.table.columns import find_columns, locate_header
+from fewruns.cli.table.goal import TableGoal
 from fewruns.cli.table.grid import Body
 from fewruns.cli.table.labels import Labels
 from fewruns.cli.table.notes import warn
@@ -31,7 +34,8 @@ class Replications(NamedTuple):
     """Each run's design, its value (NaN if it failed), and with --paired its replication.
 
     `settings` has each design's cells in the columns that name it. `headings` names those columns,
-    that of the replication, and that of the value.
+    that of the replication, and the `width` columns of results. `outputs` has the value and any
+    other results by name.
     """
 
     designs: Labels
@@ -40,6 +44,9 @@ class Replications(NamedTuple):
     settings: list[list[str]]
     headings: list[str]
     delimiter: str
+    width: int
+    outputs: dict[str, FloatArray]
+    goal: TableGoal
 
 
 def read_replications(flags: Namespace) -> Replications:
@@ -78,17 +85,18 @@ class _Rows:
         if columns.conditions or columns.last:
             self._keep_wanted()
         values = self._values()
-        sure, doubtful = self._summaries(values.numbers)
+        sure, doubtful = self._summaries(values)
         is_run = ~self._leave_out(sure)
         self._point_out([row for row in doubtful if not self._is_nameless[row]])
         self._refuse_first(self._is_nameless & is_run, "the design is empty; name it on every row")
-        values.check(is_run)
+        is_run = self._checked(values, is_run)
+        outputs = {name: values[at].numbers[is_run] for name, at in columns.goal.outputs.items()}
         self._keep(is_run)
 
         for at in (*columns.paired, *columns.last):
             is_empty = run_numbers.run_codes(self._grid.cells[at]) < 0
             self._refuse_first(is_empty, f"{brief(self._headings[at])} is empty; number every run")
-        (designs, settings), numbers = self._designs(), values.numbers[is_run]
+        (designs, settings), numbers = self._designs(), next(iter(outputs.values()))
         is_settled = flags.every_row or bool(columns.last)
         if numbered := columns.paired or columns.run_numbers * (not is_settled):
             run_numbers.check_repeats(self._body, self._grid, designs, numbered, bool(flags.paired))
@@ -100,10 +108,33 @@ class _Rows:
             headings = ["design", *headings, "value"]
         else:
             headings = [*(self._headings[at] for at in columns.design), *headings]
-            headings.append(self._headings[columns.value])
+            headings += [self._headings[at] for at in columns.results]
+        delimiter, width = self._body.header.delimiter, len(columns.results)
         return Replications(
-            designs, numbers, seeds, settings, headings, self._body.header.delimiter
+            designs,
+            numbers,
+            seeds,
+            settings,
+            headings,
+            delimiter,
+            width,
+            outputs,
+            columns.goal,
         )
+
+    def _checked(self, values: dict[int, Values], is_run: BoolArray) -> BoolArray:
+        """The runs of the designs that no rule excludes. Their cells must hold numbers."""
+        goal = self._columns.goal
+        for at, column in values.items():
+            with self._naming(at):
+                column.check(is_run)
+            if column.is_in_percent and at in goal.limited:
+                warn(f"12% under {brief(self._headings[at])} is read as 12, also by --require")
+        for rule in goal.rules:
+            is_run = is_run & rule.holds({x: values[goal.outputs[x]].numbers for x in rule.names})
+            if not is_run.any():
+                raise CommandError(f"no design meets --require {shlex.quote(rule.text)}")
+        return is_run
 
     def _read_names(self, at: int) -> Labels:
         """A column that names the design, where an empty cell may stand for the one above it."""
@@ -122,7 +153,7 @@ class _Rows:
         wanted, whole_table = self._meeting_conditions(), []
         # The rows that are not wanted may well be in other units, or hold no numbers at all.
         with suppress(CommandError), warnings.catch_warnings(action="ignore"):
-            whole_table = self._summaries(self._values().numbers).sure
+            whole_table = self._summaries(self._values()).sure
         wanted &= ~self._leave_out([row for row in whole_table if wanted[row]])
         if not wanted.any():
             raise CommandError("no run meets every --where")
@@ -153,9 +184,25 @@ class _Rows:
         if is_wrong.any():
             raise CommandError(f"line {self._grid.lines[is_wrong.argmax()]}: {cause}")
 
-    def _values(self) -> Values:
-        cells, delimiter = self._grid.cells[self._columns.value], self._body.header.delimiter
-        return Values(cells, self._grid.lines, delimiter, self._mark)
+    def _values(self) -> dict[int, Values]:
+        values, delimiter = {}, self._body.header.delimiter
+        for at in dict.fromkeys(self._columns.goal.outputs.values()):
+            cells = self._grid.cells[at]
+            if (names := self._parts.get(at)) and not self._flags.wide:  # filled down, if merged
+                cells = Cells(map(names.names.__getitem__, names.codes.tolist()))
+            with self._naming(at):
+                values[at] = Values(cells, self._grid.lines, delimiter, self._mark)
+        return values
+
+    @contextmanager
+    def _naming(self, at: int) -> Iterator[None]:
+        """An error says which column it is about, where there are several."""
+        try:
+            yield
+        except CommandError as error:
+            if len(self._columns.goal.outputs) == 1:
+                raise
+            raise CommandError(f"column {brief(self._headings[at])}, {error}") from None
 
     def _designs(self) -> tuple[Labels, list[list[str]]]:
         """Each row's design, and each design's cells."""
@@ -172,17 +219,25 @@ class _Rows:
         names = [", ".join(map("{}={}".format, headings, cells)) for cells in settings]
         return Labels(names, codes), settings
 
-    def _summaries(self, values: FloatArray) -> Summaries:
+    def _summaries(self, values: dict[int, Values]) -> Summaries:
         if self._flags.every_row:
             return Summaries([], [])
         tags = dict.fromkeys(np.flatnonzero(self._is_nameless).tolist(), "")
         for at in self._columns.counter:
             tags |= run_numbers.unnumbered(self._grid.cells[at])
         if not (self._columns.counter or self._flags.wide):
-            last = len(values) - 1  # below merged cells, a total may pass for the last run
+            last = (
+                len(self._grid.lines) - 1
+            )  # below merged cells, a total may pass for the last run
             if not self._grid.cells[self._columns.design[-1]][last].strip():
                 tags[last] = ""
-        return find_summaries(self._designs()[0], values, tags, self._headings)
+        designs, results = self._designs()[0], self._columns.results
+        found = [
+            find_summaries(designs, values[at].numbers, tags, self._headings) for at in results
+        ]
+        sure = {row for each in found for row in each.sure}
+        doubtful = {row for each in found for row in each.doubtful}
+        return Summaries(sorted(sure), sorted(doubtful - sure))
 
     def _leave_out(self, rows: list[int]) -> BoolArray:
         if rows:
@@ -224,7 +279,7 @@ class _Rows:
         others = {
             heading: [row[at] for row in cells]
             for at, heading in enumerate(self._headings[:MOST_COLUMNS_TESTED])
-            if cells and heading and at not in (*columns.design, columns.value, *columns.paired)
+            if cells and heading and at not in (*columns.design, *columns.results, *columns.paired)
         }
         seeds = [self._headings[at] for at in columns.run_numbers if not columns.paired]
         warn_of_overlooked(others, seeds, designs.codes[rows], values[rows])

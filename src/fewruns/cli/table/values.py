@@ -40,6 +40,10 @@ class Values:
         self.numbers, self._unread = _numbers(self._bare, self._mark)
         self._is_converted = self._convert_times()
 
+    @property
+    def is_in_percent(self) -> bool:
+        return "%" in self._units
+
     def check(self, is_run: BoolArray) -> None:
         """Every run's cell must have been read, and all in one unit."""
         if (row := next((row for row in self._unread if is_run[row]), None)) is not None:
