@@ -140,6 +140,37 @@ def test_a_baseline_outside_the_space_is_refused(baseline):
         search(baseline=baseline)
 
 
+def test_a_baseline_against_a_constraint_on_variables_is_refused():
+    with pytest.raises(fr.SpaceError, match="baseline breaks the constraint"):
+        search(constraints=["a <= 3"])
+
+
+@pytest.mark.parametrize(
+    "space", [SPACE, fr.Designs([{"a": a} for a in (4.0, 3, 2, 1)])], ids=["variables", "list"]
+)
+def test_a_baseline_that_breaks_a_limit_is_said_to(space):
+    def f(x, seed):
+        return {
+            "cost": 9 - x["a"] + 0.1 * noise([seed, int(x["a"])]),
+            "wait": x["a"] + noise(seed) / 9,
+        }
+
+    same = dict(budget=40, seed=1, objective="cost", constraints=["wait <= 2.5"], baseline=TODAY)
+    best = fr.minimize(f, space, **same)
+    assert best.x["a"] <= 2.5 and best.improvement.interval[1] < 0 and best.improvement.n >= 3
+    assert "worse than the baseline" in str(best)
+    assert any(note.startswith("The baseline breaks the limit wait <= 2.5") for note in best.notes)
+
+
+def test_a_nonlinear_gain_is_that_of_the_formula_of_the_means():
+    def f(x, seed):
+        return {"wait": x + (3 * (-1) ** len(calls) if x == 0 and not calls.append(x) else 0)}
+
+    calls, same = [], dict(budget=200, confirm=160, seed=1, objective="wait**2", baseline=2)
+    best = fr.minimize(f, fr.Designs([0, 2]), **same)  # the mean of the squares would give 4 - 9
+    assert best.x == 0 and best.improvement.mean == pytest.approx(4, abs=0.2)
+
+
 @pytest.mark.parametrize("method", ["es", "ocba-sb"])
 def test_a_journal_keeps_it(method, tmp_path):
     today, path = create(method).ask().x | {"a": 3}, tmp_path / "search.jsonl"

@@ -14,7 +14,7 @@ def test_every_run_has_a_flat_row_and_no_name_is_lost():
     opt.tell(failed, None)
     frame = opt.to_frame()
     assert frame.iloc[0].dropna().to_dict() == {
-        **{"x.value": 2, "beds": (3, 4), "cost": 1, "cost_stderr": 0.5, "outputs.beds": 7},
+        **{"x.value": 2, "beds": (3, 4), "cost": 1, "cost.stderr": 0.5, "outputs.beds": 7},
         **{"outputs.id": "a", "value": 1, "stderr": 0.5, "state": "complete"},
     }
     assert list(frame.state) == ["complete", "failed", "pending"]

@@ -26,7 +26,7 @@ from fewruns.study.seeds import read_max_seed
 from fewruns.study.setup import Setup
 
 COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal", "max_seed", *WISHES)
-COMMON += ("baseline",)
+COMMON += ("baseline", "warm_start", "time_limit")
 
 
 def configure(

@@ -7,19 +7,16 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from fewruns.api.auto import pick
-from fewruns.api.classes import Shortlist
 from fewruns.api.configure import snapshot
-from fewruns.api.opening import keep, read_header, replay, resume
+from fewruns.api.opening import keep, open_journal, read_header, recorded_strategy, resume
 from fewruns.api.optimizer import Optimizer, front_of, in_front_of
+from fewruns.api.starting import Start
 from fewruns.api.table import METHODS
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
 from fewruns.journal.file import JournalFile
-from fewruns.journal.header import Header
 from fewruns.journal.space import SpaceRecord
 from fewruns.problem.goal import USUAL_CONFIDENCE, USUAL_FRONT_SIZE
-from fewruns.strategies.base import Strategy
-from fewruns.strategies.selection.shortlist import RandomShortlist
 from fewruns.strategies.selection.subset import Subset
 
 
@@ -44,6 +41,8 @@ def create(
     confidence: float = USUAL_CONFIDENCE,
     front_size: int = USUAL_FRONT_SIZE,
     baseline: Any = None,
+    warm_start: Any = None,
+    time_limit: float | None = None,
     **options: Any,
 ) -> Optimizer:
     """An optimizer for an `ask`/`tell` loop.
@@ -72,6 +71,11 @@ def create(
         front_size: The most members of `Recommendation.front`, with several objectives.
         baseline: Today's settings, in the form of `trial.x`. The search starts there, and the
             confirmation runs it on the answer's seeds, for `improvement` and `changes`.
+        warm_start: Earlier results, which are not charged: history rows, a DataFrame, or the path
+            of a CSV file or a journal. The old space may differ. For a new variable, give
+            `{"results": ..., "old_values": {"nurses": 3}}`.
+        time_limit: Seconds from this call. The search ends early if it must, so that its answer
+            is confirmed by then. Resuming its journal goes on with the rest of the budget.
         options: The method's own, as listed by its class.
 
     >>> import fewruns as fr
@@ -89,17 +93,20 @@ def create(
     )
     common |= dict(max_seed=max_seed, baseline=baseline)
     arguments, given_to_auto = common | snapshot(options | wishes), None
+    start = Start(space, warm_start, time_limit)
     if method == "auto":
         file = None if journal is None else JournalFile(journal)
         # A search that "auto" began keeps its method, whatever "auto" would pick now.
         if file and os.path.exists(file.path) and (header := read_header(file)) and header.auto:
-            strategy = _recorded(file, header)
-            return in_front_of(resume(strategy, file, header, SpaceRecord(space), arguments))
+            strategy = recorded_strategy(file, header)
+            keeper = resume(strategy, file, header, SpaceRecord(space), arguments)
+            return in_front_of(start.furnish(keeper))
         (strategy, arguments), given_to_auto = pick(space, arguments), options
     elif (strategy := METHODS[method]) is Subset and arguments.setdefault("rule", method) != method:
         raise OptionError(f"method {method!r} contradicts rule={options['rule']!r}")
     class_name = front_of(strategy).__name__
-    return in_front_of(keep(strategy, class_name, space, arguments, journal, given_to_auto))
+    keeper = keep(strategy, class_name, space, arguments, journal, start.check, given_to_auto)
+    return in_front_of(start.furnish(keeper))
 
 
 def load(path: str | os.PathLike[str]) -> Optimizer:
@@ -108,17 +115,4 @@ def load(path: str | os.PathLike[str]) -> Optimizer:
     Its pending trials stay pending: `ask` gives new ones. What is asked and told goes into the
     journal. A design or a choice that JSON cannot hold comes back as its label.
     """
-    file = JournalFile(path)
-    header = read_header(file)
-    if header is None:
-        raise file.error("the journal is empty")
-    return in_front_of(replay(_recorded(file, header), file, header, header.space))
-
-
-def _recorded(file: JournalFile, header: Header) -> type[Strategy]:
-    """The method's strategy, or the variant of it that "auto" picked."""
-    if header.method not in METHODS:
-        raise file.error(f"unknown method {header.method!r}; it may need a newer fewruns", 1)
-    strategy = METHODS[header.method]
-    shortlisted = strategy is Subset and header.class_name == Shortlist.__name__
-    return RandomShortlist if shortlisted else strategy
+    return in_front_of(open_journal(path))

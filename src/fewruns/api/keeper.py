@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from itertools import takewhile
+from time import monotonic
 from typing import Any
 
+from fewruns.api.clock import Clock
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import JournalError
 from fewruns.journal.journal import Journal
-from fewruns.study.events import Added, Asked, Event, Refunded
+from fewruns.study.events import Added, Asked, Event, Refunded, Reopened, Told
 from fewruns.study.study import Study
 
 
@@ -23,6 +25,8 @@ class Keeper:
         self.lock = threading.RLock()
         self.to_offer: list[int] = []
         self.rounded: Callable[[FloatArray], FloatArray] | None = None  # as a program gets them
+        self.clock: Clock | None = None
+        self._reopens = False
         self._in_step = True  # False after Ctrl-C between the file and the study
         self._repeated_adds: list[bytes] = []
         if journal is not None:
@@ -34,6 +38,7 @@ class Keeper:
         """Expect the script that began the journal: it will add its warm start again."""
         assert self._journal is not None
         self.to_offer = list(self.study.ledger.pending)
+        self._reopens = self.study.out_of_time
         early = takewhile(lambda event: not isinstance(event, Asked), self.study.log)
         self._repeated_adds = [self._journal.line(e) for e in early if isinstance(e, Added)]
 
@@ -58,9 +63,30 @@ class Keeper:
         if self.to_offer and isinstance(event, Asked) and event.id in self.to_offer:
             self.to_offer.remove(event.id)  # it was cancelled, and its id is used anew
         self.study = self.study.after(event)
+        if (
+            self.clock
+            and isinstance(event, Told)
+            and (end := self.clock.told(event.id, self.study))
+        ):
+            with suppress(JournalError):  # the result is safe, and the next one tries again
+                self.commit(end)
+
+    def can_reopen(self) -> bool:
+        """Whether an earlier call ran out of time, and left enough runs to be worth going on."""
+        if not (self._reopens and self.study.out_of_time):
+            return False
+        budget = self.study.budget
+        return budget.remaining is None or budget.remaining > 2 * budget.confirm
+
+    def reopen(self) -> None:
+        if self.can_reopen():
+            self.commit(Reopened())
+        self._reopens = False
 
     def next_run(self, trial_id: int) -> Asked:
-        run = self.study.next_run(trial_id)
+        since, run = monotonic(), self.study.next_run(trial_id)
+        if self.clock:
+            self.clock.asked(trial_id, since)
         return run._replace(coordinates=self.rounded(run.coordinates)) if self.rounded else run
 
     def refund(self, ids: Iterable[int]) -> None:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from typing import Any
 
 from fewruns.api.configure import configure
 from fewruns.api.keeper import Keeper
+from fewruns.api.table import METHODS
 from fewruns.base import checks
 from fewruns.base.errors import BudgetError, FewrunsError, JournalError
 from fewruns.journal.file import JournalFile
@@ -16,6 +17,8 @@ from fewruns.journal.header import Header
 from fewruns.journal.journal import Journal
 from fewruns.journal.space import SpaceRecord
 from fewruns.strategies.base import Strategy
+from fewruns.strategies.selection.shortlist import RandomShortlist
+from fewruns.strategies.selection.subset import Subset
 from fewruns.study.events import Cancelled, Extended, SeedsLimited
 from fewruns.study.seeds import read_max_seed
 from fewruns.study.study import Study
@@ -32,12 +35,14 @@ def keep(
     space: Any,
     arguments: dict[str, Any],
     path: Any,
+    check: Callable[[Study], None],
     given_to_auto: Collection[str] | None = None,
 ) -> Keeper:
     """A new search, or the one in the journal at `path`. Bad arguments leave the file alone."""
     study = Study(configure(strategy, space, **arguments))
     if path is None:
         return Keeper(study)
+    check(study)
     file, record = JournalFile(path), SpaceRecord(space)
     header = Header.describe(study, class_name, record, arguments, given_to_auto)
     recorded = read_header(file) if os.path.exists(file.path) else None
@@ -79,6 +84,23 @@ def resume(
         if budget > (keeper.study.budget.total or 0):  # another process may have raised it
             keeper.commit(keeper.study.checked(Extended(budget)))
     return keeper
+
+
+def open_journal(path: str | os.PathLike[str]) -> Keeper:
+    file = JournalFile(path)
+    header = read_header(file)
+    if header is None:
+        raise file.error("the journal is empty")
+    return replay(recorded_strategy(file, header), file, header, header.space)
+
+
+def recorded_strategy(file: JournalFile, header: Header) -> type[Strategy]:
+    """The method's strategy, or the variant of it that "auto" picked."""
+    if header.method not in METHODS:
+        raise file.error(f"unknown method {header.method!r}; it may need a newer fewruns", 1)
+    strategy = METHODS[header.method]
+    shortlisted = strategy is Subset and header.class_name == "Shortlist"
+    return RandomShortlist if shortlisted else strategy
 
 
 def replay(
@@ -134,5 +156,6 @@ def _begin(file: JournalFile, header: Header) -> Header:
 def _mismatch(file: JournalFile, difference: str) -> JournalError:
     return file.error(
         f"the journal is for a search with {difference}; "
-        "give the same arguments to resume it, or another path to start anew"
+        "give the same arguments to resume it, or another path to start anew. "
+        f"With another path, warm_start={os.fspath(file.path)!r} keeps the results so far"
     )

@@ -13,6 +13,7 @@ from typing import Any, ClassVar
 from fewruns.api.configure import snapshot
 from fewruns.api.keeper import Keeper
 from fewruns.api.opening import keep
+from fewruns.api.starting import Start
 from fewruns.base import checks
 from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
 from fewruns.problem.goal import USUAL_CONFIDENCE, USUAL_FRONT_SIZE
@@ -66,6 +67,8 @@ class Optimizer:
         confidence: float = USUAL_CONFIDENCE,
         front_size: int = USUAL_FRONT_SIZE,
         baseline: Any = None,
+        warm_start: Any = None,
+        time_limit: float | None = None,
         **options: Any,
     ) -> None:
         if not hasattr(self, "_strategy"):
@@ -79,7 +82,9 @@ class Optimizer:
         )
         common |= dict(max_seed=max_seed, baseline=baseline)
         arguments = common | snapshot(options | wishes)
-        self._keeper = keep(self._strategy, type(self).__name__, space, arguments, journal)
+        start = Start(space, warm_start, time_limit)
+        keeper = keep(self._strategy, type(self).__name__, space, arguments, journal, start.check)
+        self._keeper = start.furnish(keeper)
 
     @property
     def method(self) -> str:
@@ -115,7 +120,7 @@ class Optimizer:
     def done(self) -> bool:
         """Whether `ask` has nothing more to give. Trials may still be pending."""
         with self._keeper.lock:
-            return self._stop_reason() is not None
+            return self._stop_reason() is not None and not self._keeper.can_reopen()
 
     @property
     def pending(self) -> list[Trial]:
@@ -127,20 +132,19 @@ class Optimizer:
     def history(self) -> list[dict[str, Any]]:
         """Every run in the order asked, as a dict with `id`, `x`, `seed`, `value` and `state`.
 
-        The state is "pending", "complete" or "failed". Results from `add` have no id or seed.
+        The state is "pending", "complete" or "failed". A result that was added has no id.
         With an `objective`, a row also has `outputs`, and `value` is the first objective on that
         run. A run that told its own error has `stderr`.
         """
         with self._keeper.lock:
-            study = self._keeper.study
-            render, named = study.space.render, bool(study.setup.goal.objectives)
-            return [e.row(render(e.coordinates), named) for e in study.ledger.entries.values()]
+            return self._keeper.study.history()
 
     def to_frame(self) -> Any:
         """The history as a flat pandas DataFrame, with a row for each run. It needs pandas.
 
         The columns are `id`, `seed`, the variables, the outputs, `value` and `state`. A told error
-        adds `stderr` or `cost_stderr`. A name that is taken becomes `x.name` or `outputs.name`.
+        adds `stderr` or `cost.stderr`, and named designs add `design`. A name that is taken becomes
+        `x.name` or `outputs.name`.
 
         >>> import fewruns as fr
         >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20, objective="cost")
@@ -148,7 +152,8 @@ class Optimizer:
         >>> list(opt.to_frame().columns)
         ['id', 'seed', 'beds', 'cost', 'wait', 'value', 'state']
         """
-        return to_frame(self.history)
+        with self._keeper.lock:
+            return to_frame(self._keeper.study.named_history())
 
     def ask(self, id: int | None = None) -> Trial:
         """The next run to make, charged to the budget. It never waits for pending trials.
@@ -158,6 +163,7 @@ class Optimizer:
         """
         keeper = self._keeper
         with keeper.turn():
+            keeper.reopen()
             study = keeper.study
             for trial_id in keeper.to_offer and keeper.unclaimed():
                 if id is None or (checks.is_whole(id) and id == trial_id):

@@ -13,18 +13,22 @@ from fewruns.journal.file import JournalFile
 from fewruns.journal.lines import from_line, to_line
 from fewruns.journal.outcomes import outcome_in, write_outcome
 from fewruns.journal.space import SpaceRecord
+from fewruns.journal.warm_start import read_warm_start, write_warm_start
 from fewruns.problem.cube import Cube
 from fewruns.problem.finite import Finite
 from fewruns.study.events import (
     Added,
     Asked,
     Cancelled,
+    Concluded,
     Corrected,
     Event,
     Extended,
     Refunded,
+    Reopened,
     SeedsLimited,
     Told,
+    WarmStarted,
 )
 
 
@@ -45,7 +49,7 @@ class Journal:
     def append(self, event: Event, line: bytes) -> None:
         # Named outputs need an objective, which the header has declared.
         has_error = isinstance(event, Told | Added) and event.outcome.stderr is not None
-        if has_error or isinstance(event, Refunded | SeedsLimited | Corrected):
+        if has_error or not isinstance(event, Asked | Told | Cancelled | Added | Extended):
             self.file.raise_version(2)
         self.file.append(line)
 
@@ -74,6 +78,12 @@ class Journal:
                 return {"event": "cancel", "id": trial_id}
             case Added(coordinates, outcome):
                 return {"event": "add", **self._written(coordinates), **write_outcome(outcome)}
+            case WarmStarted():
+                return {"event": "warm_start", **write_warm_start(event, self._written)}
+            case Concluded(confirm):
+                return {"event": "conclude", "confirm": confirm}
+            case Reopened():
+                return {"event": "reopen"}
             case Extended(budget):
                 return {"event": "extend", "budget": budget}
             case SeedsLimited(max_seed):
@@ -95,6 +105,12 @@ class Journal:
                 return Cancelled(entries["id"])
             case "add":
                 return Added(self._coordinates(entries), outcome_in(entries))
+            case "warm_start":
+                return read_warm_start(entries, self._coordinates, self._space)
+            case "conclude":
+                return Concluded(entries["confirm"])
+            case "reopen":
+                return Reopened()
             case "extend":
                 return Extended(entries["budget"])
             case "limit":

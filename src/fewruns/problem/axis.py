@@ -133,15 +133,19 @@ class Axis:
             return position
         if type(value) is not float and not is_number(value):
             self._refuse("the value must be a finite number", value)
-        slack = self._tolerance * self.step
+        slack = self._tolerance * self.step if self.step else self._rounding(value)
         if not self.low - slack <= value <= self.high + slack:
             self._refuse(f"the value must lie inside {self.variable}", value)
         if not self.step:
-            return float(value)
+            return min(max(float(value), self.low), self.high)
         nearest = self.level(round((float(value) - self.low) / self.step))
         if abs(nearest - value) > slack + 4 * math.ulp(nearest):
             self._refuse(f"the value must lie on a step of {self.variable}", value)
         return nearest
+
+    def _rounding(self, value: float) -> float:
+        """How far arithmetic may carry a value past a bound, as 0.1 + 0.2 passes 0.3."""
+        return 16 * math.ulp(value if self.log else max(abs(self.low), abs(self.high)))
 
     def digits(self) -> int:
         """Enough significant digits to print a level exactly, or a ten-thousandth of the range."""

@@ -73,6 +73,7 @@ class Observations:
         self._sites, self._seeds = array("q"), array("q")
         self._first_success = array("q")  # for each site, a row of the log or -1
         self._agreement = 0
+        self._hints: list[Run] = []
         self.noisy = False  # whether two runs of one point have differed
 
     @property
@@ -126,6 +127,16 @@ class Observations:
             None if width is None else rows(self._outputs, width),
             None if width is None else rows(self._output_errors, width),
         )
+
+    def hint(self, run: Run) -> None:
+        self._hints.append(run)
+
+    def hints(self) -> Table:
+        """Results at points that can never be the answer: off the grid, or outside the cube."""
+        table = self.table_of(self._hints)
+        # No site, and no stand-in for a missing seed, is also that of a run in `table()`.
+        seeds = np.where(table.seeds < 0, table.seeds - 2**31, table.seeds)
+        return table._replace(sites=-1 - np.arange(len(seeds)), seeds=seeds)
 
     def table_of(self, runs: Iterable[Run]) -> Table:
         """Other runs, in the same columns."""

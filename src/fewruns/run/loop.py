@@ -56,7 +56,8 @@ def minimize(
             None for a failed one. It stops the search by returning True, once the runs in
             flight have ended.
 
-    The other arguments, such as `crn`, `objective` and a method's options, are those of `create`.
+    The other arguments, such as `crn`, `objective`, `baseline`, `warm_start`, `time_limit` and a
+    method's options, are those of `create`.
 
     If runs start to fail at settings that have worked, or whenever their seed is large, the search
     stops and refunds them. It returns its answer so far, with the `stop_reason` "outage" or
@@ -145,10 +146,12 @@ def _run(
     if callback is not None and not callable(callback):
         raise OptionError(f"callback must be callable, got {checks.brief(callback)}")
     open_ended = arguments["budget"] is None and callback is None
-    if open_ended and not study_of(create(method, space, **arguments)).strategy.has_stopping_rule:
+    open_ended &= arguments.get("time_limit") is None
+    cold: dict[str, Any] = arguments | {"warm_start": None}
+    if open_ended and not study_of(create(method, space, **cold)).strategy.has_stopping_rule:
         raise BudgetError(
             "nothing would stop a search with budget=None; "
-            "give a budget, a stopping rule or a callback"
+            "give a budget, a stopping rule, a time_limit or a callback"
         )
 
     optimizer = create(method, space, journal=journal, **arguments)
@@ -162,10 +165,14 @@ def _run(
             breakdown = dispatch.run()
         best, history = optimizer.recommend(), optimizer.history
         with_origin(best, Origin(study_of(optimizer)))
-        if best.failed and not any(run["state"] == "complete" for run in history):
+        is_warm = study_of(optimizer).earlier.used  # whose results say nothing of `f`
+        states = [run["state"] for run in history if run["id"] is not None or not is_warm]
+        if "failed" in states and "complete" not in states:
             last_error = dispatch.last_error
             cause = repr(last_error) if last_error else "f returned None, NaN or an infinity"
-            raise AllRunsFailed(f"all {best.failed} runs failed: {cause}") from last_error
+            raise AllRunsFailed(
+                f"all {states.count('failed')} runs failed: {cause}"
+            ) from last_error
     except BaseException as error:
         with suppress(AttributeError):  # a frozen exception must still reach the user
             error.optimizer = optimizer  # type: ignore[attr-defined]

@@ -69,6 +69,7 @@ class Strategy(ABC):
     Options: ClassVar[type] = NoOptions
     handles: ClassVar[frozenset[str]]
     has_stopping_rule = False
+    takes_hints: ClassVar[bool] = False  # whether it learns from `Observations.hints`
 
     def __init__(self, view: View, options: Any) -> None:
         self._view, self._crn, self._observations = view, view.crn, view.observations

@@ -32,6 +32,25 @@ class Cancelled(NamedTuple):
 class Added(NamedTuple):
     coordinates: FloatArray
     outcome: Outcome
+    seed: int | None = None
+
+
+class WarmStarted(NamedTuple):
+    """`hints` are at settings that the space does not allow. `left_out` counts rows by reason."""
+
+    results: tuple[Added, ...]
+    hints: tuple[Added, ...]
+    left_out: dict[str, int]
+
+
+class Concluded(NamedTuple):
+    """Time is up: the search ends here, with a confirmation of this many runs in all."""
+
+    confirm: int
+
+
+class Reopened(NamedTuple):
+    """A search that had run out of time goes on."""
 
 
 class Extended(NamedTuple):
@@ -60,4 +79,16 @@ class Corrected(NamedTuple):
         return earlier
 
 
-Event = Asked | Told | Cancelled | Added | Extended | SeedsLimited | Refunded | Corrected
+Event = (
+    Asked
+    | Told
+    | Cancelled
+    | Added
+    | Extended
+    | SeedsLimited
+    | Refunded
+    | Corrected
+    | WarmStarted
+    | Concluded
+    | Reopened
+)

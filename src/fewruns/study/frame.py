@@ -9,7 +9,7 @@ from fewruns.problem.outcome import Estimate
 from fewruns.problem.term_tables import lent_by
 
 OWN_COLUMNS = ("id", "seed", "value", "stderr", "state")
-VARIABLE_PREFIX, OUTPUT_PREFIX, ERROR_SUFFIX = "x.", "outputs.", "_stderr"
+VARIABLE_PREFIX, OUTPUT_PREFIX, ERROR_SUFFIX = "x.", "outputs.", ".stderr"
 
 
 def to_frame(history: list[dict[str, Any]]) -> Any:
@@ -23,6 +23,8 @@ def to_frame(history: list[dict[str, Any]]) -> Any:
     columns: dict[str, Any] = {
         name: pd.array([row[name] for row in history], "Int64") for name in ("id", "seed")
     }
+    if history and "design" in history[0]:
+        columns["design"] = [row["design"] for row in history]
     for prefix, records in ((VARIABLE_PREFIX, settings), (OUTPUT_PREFIX, results)):
         for name in _names(records):
             cells = [record.get(name) for record in records]

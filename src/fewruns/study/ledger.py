@@ -40,7 +40,8 @@ class Ledger:
         self.pending: dict[int, Run] = {}
         self.next_id = 0
         self.spent = 0
-        self.failed = self.complete = 0
+        self.failed = 0
+        self.complete = 0  # of the trials alone
         self._added = 0
 
     def unused_id(self, trial_id: Any) -> int:
@@ -92,13 +93,13 @@ class Ledger:
         self.spent -= 1
         return self.pending.pop(trial_id)
 
-    def add(self, coordinates: FloatArray, outcome: Outcome) -> None:
+    def add(self, coordinates: FloatArray, outcome: Outcome, seed: int | None) -> None:
         self._added += 1
-        self.entries[self._added,] = entry = Entry(None, coordinates, None)
+        self.entries[self._added,] = entry = Entry(None, coordinates, seed)
         self._settle(entry, outcome)
 
     def _settle(self, entry: Entry, outcome: Outcome) -> None:
         entry.outcome = outcome
         entry.state = "failed" if outcome.failed else "complete"
         self.failed += outcome.failed
-        self.complete += not outcome.failed
+        self.complete += entry.id is not None and not outcome.failed

@@ -96,7 +96,8 @@ class Recommendation(_Printable):
         """
         if self.history is None:
             raise OptionError("only a result of minimize has a history; use opt.to_frame()")
-        return to_frame(self.history)
+        study = origin.study() if (origin := origin_of(self)) else None
+        return to_frame(self.history if study is None else study.named_history())
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Recommendation):

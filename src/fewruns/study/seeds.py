@@ -36,6 +36,7 @@ class Seeds:
     def __init__(self, seed: int, max_seed: int | None = None) -> None:
         self._seed, self.max_seed = seed, max_seed
         self._offset = self._digest("offset") % SEED_LIMIT
+        self._shift = 0
         self._used: Counter[int] = Counter()
         self._generator = np.random.Generator(np.random.PCG64(0))
 
@@ -69,8 +70,16 @@ class Seeds:
         """The seed of a stream of common random numbers. Odd positions are never `fresh`."""
         if self.max_seed is not None:  # neighbours, as digests would collide among few seeds
             *family, number = stream
-            return 1 + self._shuffle_below(self._digest(family) + int(number), self.max_seed)
-        return self._shuffle(2 * self._digest(("stream", stream)) + 1)
+            return 1 + self._shuffle_below(
+                self._digest(family) + self._shift + int(number), self.max_seed
+            )
+        return self._shuffle(2 * (self._digest(("stream", stream)) + self._shift) + 1)
+
+    def avoid(self, earlier: list[int | None], streams_too: bool) -> None:
+        """A search with the `seed` of an earlier one would otherwise repeat that one's runs."""
+        seeds = {seed for seed in earlier if seed is not None}
+        self._used.update(seeds)
+        self._shift += len(seeds) * streams_too
 
     def mark_used(self, seed: int) -> None:
         self._used[seed] += 1

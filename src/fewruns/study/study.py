@@ -11,6 +11,7 @@ import numpy as np
 from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
+from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Observations, Table
 from fewruns.problem.outcome import Outcome
 from fewruns.problem.restriction import check_askable
@@ -19,16 +20,20 @@ from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import View
 from fewruns.study.budget import Budget
 from fewruns.study.confirmation import Confirmation
+from fewruns.study.earlier import EarlierResults
 from fewruns.study.events import (
     Added,
     Asked,
     Cancelled,
+    Concluded,
     Corrected,
     Event,
     Extended,
     Refunded,
+    Reopened,
     SeedsLimited,
     Told,
+    WarmStarted,
 )
 from fewruns.study.first_runs import steered
 from fewruns.study.ledger import Entry, Ledger
@@ -50,6 +55,8 @@ class Study:
         self.observations = Observations(setup.space.dimension, width)
         self.confirmation: Confirmation | None = None
         self.seeds = Seeds(setup.seed, setup.max_seed)
+        self.earlier = EarlierResults()
+        self.out_of_time = False
         self._unheard: set[int | None] = set()  # pending runs of a confirmation that was given up
         self._stopped_early: str | None = None
         self._rule_met: str | None = None  # a late result can take this back
@@ -62,7 +69,7 @@ class Study:
     def next_run(self, trial_id: int) -> Asked:
         """The strategy's proposal, or a run of the confirmation."""
         check_askable(self.space)
-        if self._confirmation_is_due():
+        if self.confirmation_is_due():
             point, paired = self._to_confirm()
             tag = {"confirm": 1} if paired is None else {"confirm": 1, "baseline": 1}
             seed = self.seeds.fresh(trial_id) if paired is None else paired
@@ -92,8 +99,15 @@ class Study:
                 moved = None if moved is None or (moved == asked).all() else moved
                 outcome = self._settled(outcome, asked if moved is None else moved)
                 return Told(trial_id, outcome, moved)
-            case Added(coordinates, outcome):
-                return Added(coordinates, self._settled(outcome, coordinates))
+            case Added():
+                return self._checked_result(event)
+            case WarmStarted(results, hints, left_out):
+                results, hints = (
+                    tuple(map(self._checked_result, each)) for each in (results, hints)
+                )
+                return WarmStarted(results, hints, left_out)
+            case Concluded(confirm):
+                return Concluded(checks.whole("confirm", confirm, 0))
             case Corrected(trial_id, outcome):
                 entry = self.ledger.entries[trial_id := self.ledger.told_id(trial_id)]
                 return Corrected(trial_id, self._settled(outcome, entry.coordinates, entry))
@@ -124,15 +138,16 @@ class Study:
 
     def stop_reason(self) -> str | None:
         spent = self.ledger.spent == self.budget.total
-        if self._rule_met and (spent or self._stopped_early or not self._confirmation_is_due()):
-            return self._rule_met
+        ending = self._rule_met or ("time_limit" if self.out_of_time else None)
+        if ending and (spent or self._stopped_early or not self.confirmation_is_due()):
+            return ending
         if self.budget.total is None and self.ledger.spent >= (self.seeds.max_seed or np.inf):
             return "max_seed"
         return self._stopped_early or ("budget" if spent else None)
 
     def would_confirm_early(self) -> bool:
         """Whether the next run would fix the answer while much of the search is still pending."""
-        begins = self.confirmation is None and self._confirmation_is_due()
+        begins = self.confirmation is None and self.confirmation_is_due()
         return begins and len(self.ledger.pending) > MOST_PENDING_SHARE * self.ledger.spent
 
     def exhausted(self) -> BudgetExhausted:
@@ -164,6 +179,24 @@ class Study:
         """The confirming runs that were told, at any point, and failed ones too."""
         return self.observations.table_of(self.confirmation.told if self.confirmation else ())
 
+    def history(self) -> list[dict[str, Any]]:
+        render, named = self.space.render, bool(self.setup.goal.objectives)
+        return [
+            entry.row(render(entry.coordinates), named) for entry in self.ledger.entries.values()
+        ]
+
+    def named_history(self) -> list[dict[str, Any]]:
+        """Each row also has its `design`'s name, if the user gave names."""
+        rows, space = self.history(), self.space
+        if isinstance(space, Cube) or space.given_name(0) is None:
+            return rows
+        names = (space.given_name(int(e.coordinates[0])) for e in self.ledger.entries.values())
+        return [row | {"design": name} for row, name in zip(rows, names, strict=True)]
+
+    def _checked_result(self, added: Added) -> Added:
+        coordinates, outcome, seed = added
+        return Added(coordinates, self._settled(outcome, coordinates), seed)
+
     def _settled(
         self, outcome: Outcome, coordinates: FloatArray, old: Entry | None = None
     ) -> Outcome:
@@ -182,7 +215,7 @@ class Study:
         if (
             confirmation is not None
             and self.baseline is not None
-            and (self._owed() <= self.budget.paired or confirmation.shows_no_noise())
+            and (self.owed() <= self.budget.paired or confirmation.shows_no_noise())
         ):
             point = (confirmation if is_plain else self.answer()).point
             is_baseline = np.array_equal(point, self.baseline)
@@ -205,16 +238,35 @@ class Study:
             self.seeds.give_back(run.seed)
             self._release(run)
         elif isinstance(event, Added):
-            self.ledger.add(*event)
-            self._learn(self._run(None, event.coordinates, None, None), event.outcome)
+            self._add(*event)
+        elif isinstance(event, WarmStarted):
+            self._warm_start(event)
+        elif isinstance(event, Concluded):
+            self.out_of_time, self.budget.confirm = True, event.confirm
         elif isinstance(event, Corrected) and self.confirmation is not None:
             self.confirmation.reconsider(event.id)
         elif isinstance(event, SeedsLimited):
             self.seeds.max_seed = read_max_seed(event.max_seed, None)
-        elif isinstance(event, Extended):
-            self._rule_met = None
-            self.budget.plan_anew(event.budget)
+        elif isinstance(event, Extended | Reopened):
+            self._rule_met, self.out_of_time = None, False
+            self.budget.plan_anew(
+                event.budget if isinstance(event, Extended) else self.budget.total
+            )
             self._give_up_confirmation()
+
+    def _add(self, coordinates: FloatArray, outcome: Outcome, seed: int | None) -> None:
+        self.ledger.add(coordinates, outcome, seed)
+        self._learn(self._run(None, coordinates, seed, None), outcome)
+
+    def _warm_start(self, event: WarmStarted) -> None:
+        self.earlier.record(event)
+        self.seeds.avoid([run.seed for run in event.results + event.hints], not self.ledger.next_id)
+        for coordinates, outcome, seed in event.hints:
+            run = Run(None, self.space.encode(coordinates), -1, seed, None)
+            self.setup.goal.measure(run, outcome)
+            self.observations.hint(run)
+        for result in event.results:
+            self._add(*result)
 
     def _view(self) -> View:
         setup = self.setup
@@ -242,7 +294,7 @@ class Study:
 
     def _open(self, trial_id: int, coordinates: FloatArray, seed: int, tag: Any) -> None:
         run = self._run(trial_id, coordinates, seed, tag)
-        confirms = self._confirmation_is_due() and tagged(tag, "confirm")
+        confirms = self.confirmation_is_due() and tagged(tag, "confirm")
         self.ledger.open(trial_id, run, coordinates)
         self.seeds.mark_used(seed)
         if run.site == BARRED:
@@ -305,11 +357,12 @@ class Study:
         elif run.site != BARRED:
             self.strategy.cancelled(run)
 
-    def _confirmation_is_due(self) -> bool:
-        owed, remaining = self._owed(), self.budget.remaining
-        return owed > 0 if self._rule_met else remaining is not None and remaining <= owed
+    def confirmation_is_due(self) -> bool:
+        owed, remaining = self.owed(), self.budget.remaining
+        has_ended = self._rule_met or self.out_of_time
+        return owed > 0 if has_ended else remaining is not None and remaining <= owed
 
-    def _owed(self) -> int:
+    def owed(self) -> int:
         """The runs that the confirmation has yet to make."""
         owed, remaining = self.budget.confirm - len(self.confirmation or ()), self.budget.remaining
         return min(owed, remaining or owed)

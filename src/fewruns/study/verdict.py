@@ -89,6 +89,7 @@ def _better_than_confirmed(study: Study, confirmed: Answer) -> Answer | None:
 def recommend(study: Study, stop_reason: str | None) -> Recommendation:
     (answer, confirmed), figures = verdict(study), Figures(study)
     best = _recommendation(study, answer, confirmed, figures, stop_reason)
+    best = revised(best, notes=[*best.notes, *study.earlier.notes()])
     if study.baseline is not None:
         best = _beside_baseline(study, best, answer.point, figures)
     best = revised(best, designs=rows_after(study, answer))

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
-from fewruns.models.gp.fit import CLEAR_EVIDENCE, fit
+from fewruns.models.gp.fit import CLEAR_EVIDENCE, Data, fit
 from fewruns.models.gp.posterior import Posterior
 from fewruns.models.protocol import Model
 from fewruns.models.tailed import Tailed
@@ -17,7 +17,7 @@ from fewruns.strategies.base import View
 from fewruns.strategies.failures import may_fail
 from fewruns.strategies.surrogate.fitted import Fitted, as_tagged, data_of, process_of, read_fit
 from fewruns.strategies.surrogate.tails import APART, WILD, Split, split
-from fewruns.strategies.surrogate.window import window
+from fewruns.strategies.surrogate.window import window, with_hints
 
 SEARCH_WINDOW, ANSWER_WINDOW = 300, 1200  # the most runs that a model sees
 
@@ -51,8 +51,8 @@ class Modeller:
 
         def fitted(runs: Split) -> tuple[float, FloatArray]:
             seen = window(runs.body, last.anchor, SEARCH_WINDOW)
-            misfit, vector = fit(self._process, data_of(seen, self._crn), last.vector)
-            return misfit * len(runs.body.costs) / len(seen.costs) + runs.misfit, vector
+            misfit, vector = fit(self._process, data := self._data(runs, seen, last), last.vector)
+            return misfit * len(runs.body.costs) / len(data.costs) + runs.misfit, vector
 
         whole, parted = self.split(everything, False), self.split(everything, True)
         (misfit, vector), has_tail, usual = fitted(whole), False, parted.body.costs
@@ -72,12 +72,13 @@ class Modeller:
         runs = self.split(everything, fitted.has_tail)
         seen = window(runs.body, fitted.anchor, ANSWER_WINDOW if final else SEARCH_WINDOW)
         waiting = np.reshape(pending, (-1, self._cube.dimension))
-        body = Posterior(self._process, fitted.vector, data_of(seen, self._crn), waiting)
+        body = Posterior(self._process, fitted.vector, self._data(runs, seen, fitted), waiting)
         model: Model = Tailed(body, runs.tails, ~self._cube.categorical) if runs.tails else body
         costs = np.where(everything.costs > runs.barred_above, np.nan, everything.costs)
         tried = everything._replace(costs=costs)
 
-        best_run = seen.points[(model.predict(seen.points) if runs.tails else body.fitted).argmin()]
+        means = model.predict(seen.points) if runs.tails else body.fitted[-len(seen.costs) :]
+        best_run = seen.points[means.argmin()]
         best = self._cube.snap(model.descend(best_run, steps=200 if final else 8))
         if self._cube.discrete:
             options = np.vstack([best_run, best, self._cube.neighbours(best)])
@@ -85,3 +86,9 @@ class Modeller:
         if may_fail(best, tried):
             return Belief(body, model, seen, tried, best_run, best)
         return Belief(body, model, seen, tried, best, None)
+
+    def _data(self, runs: Split, seen: Table, fitted: Fitted) -> Data:
+        if len((hints := self._observations.hints()).costs):
+            hints = split(hints.joined(runs.body), WILD).body
+            hints = hints.take(hints.sites < 0)
+        return data_of(with_hints(seen, hints, fitted.anchor), self._crn)

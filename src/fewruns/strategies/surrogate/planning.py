@@ -32,7 +32,8 @@ class Plan(NamedTuple):
 def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.Generator) -> Plan:
     body, model, seen, tried, best, untested = belief
     nearby = window(tried, best, SEARCH_WINDOW)
-    good = seen.points[np.argsort(body.fitted)[: max(3, int(0.3 * len(seen.costs)))]]
+    order = np.argsort(body.fitted[-len(seen.costs) :])  # any hints come before them
+    good = seen.points[order[: max(3, int(0.3 * len(seen.costs)))]]
     points = candidates(cube, model, best, good, rng)
     outlook = model.outlook(points)
     gains = knowledge_gradient(outlook) + log_chance_of_success(points, nearby)

@@ -26,6 +26,7 @@ class Surrogate(ModelSearch):
     """`fewruns.SurrogateSearch` describes the options."""
 
     handles = frozenset({VARIABLES, LIMITS, NONLINEAR, OBJECTIVES})
+    takes_hints = True
 
     @dataclass(frozen=True)
     class Options:

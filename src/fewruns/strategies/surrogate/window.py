@@ -7,6 +7,13 @@ import numpy as np
 from fewruns.base.arrays import FloatArray
 from fewruns.problem.observations import Table
 
+MOST_HINTS = 200
+
+
+def with_hints(runs: Table, hints: Table, centre: FloatArray) -> Table:
+    """The hints come first, since a model takes the last run's seed for the latest."""
+    return window(hints, centre, MOST_HINTS).joined(runs) if len(hints.costs) else runs
+
 
 def window(table: Table, centre: FloatArray, size: int) -> Table:
     """At most `size` runs: the nearest to `centre`, the latest, and some of all the rest."""

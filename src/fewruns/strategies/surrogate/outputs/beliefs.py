@@ -136,7 +136,8 @@ class Beliefs:
 
     def _correlations(self, residuals: list[FloatArray | None]) -> FloatArray:
         """Models of the same runs err together as far as the outputs' noise is correlated."""
-        columns = np.zeros((len(self.runs.costs), len(residuals)))
+        rows = max([len(self.runs.costs), *(len(own) for own in residuals if own is not None)])
+        columns = np.zeros((rows, len(residuals)))
         for k, own in enumerate(residuals):
             if own is not None and len(own) == len(columns):
                 columns[:, k] = np.clip(np.nan_to_num(own), -4, 4)

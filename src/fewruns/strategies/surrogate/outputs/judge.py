@@ -32,7 +32,7 @@ class Judge:
 
     def __init__(self, view: View) -> None:
         self._view, self._goal = view, view.goal
-        self._modeller = OutputModeller(view.space, view.goal, view.crn)
+        self._modeller = OutputModeller(view.space, view.goal, view.crn, view.observations)
         self._start = view.space.start() if view.x0 is None else view.x0
         self.last_fit = Fitted(0, None, self._start)  # where the next fit begins
         self._state: tuple[int, int] | None = None

@@ -11,21 +11,21 @@ from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.fit import Data, fit
 from fewruns.problem.cube import Cube
 from fewruns.problem.goal import Goal
-from fewruns.problem.observations import Table
+from fewruns.problem.observations import Observations, Table
 from fewruns.strategies.surrogate.fitted import Fitted, as_tagged, data_of, process_of, read_fit
 from fewruns.strategies.surrogate.modelling import ANSWER_WINDOW, SEARCH_WINDOW
 from fewruns.strategies.surrogate.outputs.beliefs import Beliefs
 from fewruns.strategies.surrogate.outputs.means import Constant, MeanModel, Plane, Smooth
 from fewruns.strategies.surrogate.tails import WILD, split
-from fewruns.strategies.surrogate.window import window
+from fewruns.strategies.surrogate.window import window, with_hints
 
 ROUNDS_FROM_THE_PRIOR = 3  # one descent is cut short, since a search has many
 ROUGH_DRAWS, FINE_DRAWS = 64, 512
 
 
 class OutputModeller:
-    def __init__(self, cube: Cube, goal: Goal, crn: bool) -> None:
-        self._cube, self._goal, self._crn = cube, goal, crn
+    def __init__(self, cube: Cube, goal: Goal, crn: bool, told: Observations | None = None) -> None:
+        self._cube, self._goal, self._crn, self._told = cube, goal, crn, told
         self._process = process_of(cube)
         self._bad_sides = _bad_sides(goal, cube.start())
         self._limited = [name in goal.limited for name in goal.outputs]
@@ -39,7 +39,7 @@ class OutputModeller:
     def fit(self, everything: Table, last: Fitted, final: bool = False) -> Fitted:
         runs, vectors = window(self.usable(everything), last.anchor, SEARCH_WINDOW), []
         for column, vector in enumerate(self._vectors(last)):
-            own = self._output(runs, column)[0]
+            own = self._output(self._hinted(runs, last), column)[0]
             if _simple_model(self._cube, own) is None:
                 data = self._data(own, self._sign(everything, column))
                 for _ in range(ROUNDS_FROM_THE_PRIOR if final and last.vector is None else 1):
@@ -62,7 +62,7 @@ class OutputModeller:
         models: list[MeanModel] = []
         notes: list[str] = []
         for column, vector in enumerate(self._vectors(fitted)):
-            own, remarks = self._output(runs, column)
+            own, remarks = self._output(self._hinted(runs, fitted), column)
             sign = self._sign(everything.take(known), column)
             notes += remarks
             models.append(
@@ -71,6 +71,9 @@ class OutputModeller:
             )
         draws = FINE_DRAWS if final else ROUGH_DRAWS
         return Beliefs(self._cube, self._goal, models, runs, everything, draws, tuple(notes))
+
+    def _hinted(self, runs: Table, fitted: Fitted) -> Table:
+        return runs if self._told is None else with_hints(runs, self._told.hints(), fitted.anchor)
 
     def _vectors(self, fitted: Fitted) -> FloatArray:
         means, count = self._process.prior.means, len(self._goal.outputs)

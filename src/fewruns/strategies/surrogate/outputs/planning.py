@@ -52,7 +52,8 @@ def plan(
         lists.append(points[best_few(gains, overlaps, PLANNED_RUNS // len(scores))])
     planned = np.stack(lists, axis=1).reshape(-1, cube.dimension)
     telling = [model.telling_runs() for model in _smooth(beliefs)]
-    if len(repeatable := np.vstack([planned[:0], *telling])) and not refused:
+    repeatable = np.vstack([planned[:0], *telling])
+    if len(repeatable := repeatable[among(repeatable, list(known))]) and not refused:  # no hint
         planned[0] = repeatable[np.linalg.norm(repeatable - best, axis=1).argmin()]
     is_met = found.log_chances().max() > math.log(0.5)
     return Plan(planned, planned[:0], True, _evidence_of_signal(beliefs, is_met), best)

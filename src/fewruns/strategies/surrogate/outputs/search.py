@@ -25,7 +25,10 @@ RUNS_ON_AN_EARLY_SEED = 4
 class OutputSearch(ModelSearch):
     def __init__(self, view: View, options: Any) -> None:
         super().__init__(view, options)
-        self._modeller, self._judge = OutputModeller(view.space, view.goal, view.crn), Judge(view)
+        self._modeller, self._judge = (
+            OutputModeller(view.space, view.goal, view.crn, view.observations),
+            Judge(view),
+        )
 
     def answer(self) -> Answer:
         return self._best_guess()
