@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     )
     from fewruns.problem.outcome import Estimate
     from fewruns.problem.variables import Choice, Designs, Float, Int
+    from fewruns.report.explanation import explain
     from fewruns.run.checkup import check
     from fewruns.run.loop import maximize, minimize
     from fewruns.study.recommendation import Recommendation
@@ -62,6 +63,7 @@ __all__ = [
     "TrialError",
     "check",
     "create",
+    "explain",
     "load",
     "maximize",
     "methods",
@@ -78,6 +80,7 @@ _HOMES = (
     "api.create",
     "run.loop",
     "run.checkup",
+    "report.explanation",
 )
 
 if not TYPE_CHECKING:  # or a misspelt name would pass a type check

@@ -1,0 +1,1 @@
+"""How the mean of an output, or a formula of such means, responds to the settings."""
