@@ -38,7 +38,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypa
 
 
 @pytest.mark.parametrize(
-    "module", ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad"]
+    "module", ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad", "fewruns_simopt"]
 )
 def test_the_reference_shows_every_public_name_with_its_arguments(module):
     text, public = (ROOT / "docs/api.md").read_text("utf-8"), importlib.import_module(module)

@@ -77,7 +77,8 @@ class Search:
         else:
             self._method = fr.create(method, self._space(), budget=budget, **self._options).method
         self._may_switch = method == "auto" and self._method == "surrogate"
-        self._may_switch &= "objective" not in options  # the test of noise reads bare numbers
+        # The test of noise reads bare numbers, and takes the runs to be independent.
+        self._may_switch &= "objective" not in options and not options.get("crn")
         if self._method == "es":
             self._box = Box(self._entries, FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
@@ -135,9 +136,11 @@ class Search:
 
         With many variables nearly all of a box is far from the start, so a guess in it is worse
         than the start. A few large generations of `es` average the noise, and stray little.
+        Variables with one bound do not count: costs often soar near it, which passes for noise.
         """
-        budget, unbounded = self._budget or 0, self._entries.unbounded.sum()
-        worth_it = unbounded >= MANY_VARIABLES and len(self._results) <= budget / 2
+        budget, e = self._budget or 0, self._entries
+        free = (np.isinf(e.lower) & np.isinf(e.upper)).sum()
+        worth_it = free >= MANY_VARIABLES and len(self._results) <= budget / 2
         if self._may_switch and worth_it and self._sees_only_noise():
             self._method, self._may_switch = "es", False
             self._options["lam"] = budget // GENERATIONS_IN_NOISE

@@ -32,7 +32,7 @@ class Simulator:
         return {"objective": "cost"} if self._limited else {}
 
     def run(self, x: tuple[float, ...], seed: int) -> float | dict[str, float] | None:
-        """None if the model raises, as many do at a bound. If it does nothing else, so does this."""
+        """None if the model raises, as many do at a bound. If it always does, so does this."""
         try:
             with np.errstate(all="ignore"):
                 solution = Solution(x, self._problem)

@@ -33,9 +33,16 @@ class Config(base.SolverConfig):
 class Solver(base.Solver):
     """A fewruns method with options, to run like any of SimOpt's solvers.
 
-    `ProblemSolver(solver=Solver("es", lam=20), problem_name="SSCONT-1")`
+    Args:
+        method: One of `fewruns.methods()`.
+        name: The label in SimOpt's plots and files. It is "FEWRUNS" for `auto`, and otherwise
+            has the method too, as in "FEWRUNS-es".
+        fixed_factors: The method and options as a dict, which is how SimOpt passes them.
+        **options: `crn` or `crn_across_solns` (default True), `reports` (how often the answer so
+            far is reported, default 20), and any option of the method.
 
-    The options are the solver's factors, so `fixed_factors` can hold them too.
+    >>> Solver("es", lam=20).factors
+    {'crn_across_solns': True, 'method': 'es', 'reports': 20, 'lam': 20}
     """
 
     name = class_name_abbr = "FEWRUNS"

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from simopt.base import Problem, VariableType
 
 SAMPLES = 200
-COVERED, MARGIN = 0.9, 1.25  # the first box holds this share of the samples, with room to spare
+MARGIN = 1.25  # times the samples' median distance. A small box can grow, but none shrinks.
 
 
 def random_solutions(problem: Problem, rng: MRG32k3a) -> Vector:
@@ -32,7 +32,7 @@ def entries_of(problem: Problem, samples: Vector) -> Entries:
     start = np.clip(np.where(whole, np.rint(start), start), lower, upper)
     reach = np.maximum(np.abs(start), 1)
     if len(samples):
-        spread = MARGIN * np.quantile(np.abs(samples - start), COVERED, axis=0)
+        spread = MARGIN * np.median(np.abs(samples - start), axis=0)
         reach = np.where(spread > 0, spread, reach)
     sigma = np.maximum(reach / FIRST_REACH, whole)
     return Entries(lower, upper, start, sigma, whole, unordered=np.zeros_like(whole))

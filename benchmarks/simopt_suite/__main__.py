@@ -12,8 +12,8 @@ from simopt.directory import problem_directory
 
 from benchmarks.report import publish, save_figure
 from benchmarks.simopt_suite.contest import contests
-from benchmarks.simopt_suite.report import profile, tables
 from benchmarks.simopt_suite.macroreps import OURS, PEERS, Macrorep, experiment, run
+from benchmarks.simopt_suite.report import profile, tables
 
 # By the time of one replication: under 1 ms, up to 10 ms, and more.
 QUICK, MEDIUM, SLOW = range(3)

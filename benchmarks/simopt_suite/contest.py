@@ -19,7 +19,7 @@ NEGLIGIBLE = 0.01  # of the gap between the start and the best answer of any sol
 class Runs(NamedTuple):
     """One solver's macroreplications. The axes are macroreplication, checkpoint and replication.
 
-    `gaps` are 0 at the best answer of any solver and 1 at the start, as in SimOpt's progress curves.
+    `gaps` are 0 at the best answer of any solver and 1 at the start, as in SimOpt's plots.
     """
 
     gaps: np.ndarray
@@ -53,7 +53,7 @@ def contests(macroreps: list[Macrorep], folder: Path) -> dict[tuple[str, int], C
 
 
 def verdict(ours: Runs, theirs: Runs) -> str:
-    """One error or one final answer that breaks a constraint loses, and ours are looked at first."""
+    """One final answer that breaks a constraint loses, and ours are looked at first."""
     if ours.errors or ours.broken:
         return BEHIND
     if theirs.broken:

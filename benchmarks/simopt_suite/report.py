@@ -54,7 +54,8 @@ def profile(contests: Contests) -> Any:
             axes.set(xlim=(0, budget), ylim=(0, 1))
     for axes in grid[:, 0]:
         axes.set_ylabel(f"share solved to {SOLVED:.0%} of the initial gap")
-    grid[0, 0].legend(loc="upper left", fontsize="small")
+    lines = {line.get_label(): line for axes in grid.flat for line in axes.lines}
+    figure.legend(lines.values(), lines, loc="outside upper center", ncols=3)
     return figure
 
 
@@ -72,10 +73,22 @@ def _summary(contests: Contests) -> str:
             pairs = [(c[OURS], c[peer]) for c in _at(contests, budget).values() if peer in c]
             if pairs:
                 counts = Counter(verdict(*pair) for pair in pairs)
-                shares = 1 - counts[BEHIND] / len(pairs), np.mean([has_better_mean(*p) for p in pairs])
+                shares = (
+                    1 - counts[BEHIND] / len(pairs),
+                    np.mean([has_better_mean(*p) for p in pairs]),
+                )
                 tally = counts[AHEAD], counts[LEVEL], counts[BEHIND]
                 rows.append([budget, name, len(pairs), *tally, *(f"{s:.0%}" for s in shares)])
-    header = ["budget", "against", "problems", AHEAD, LEVEL, BEHIND, "ahead or level", "by the mean"]
+    header = [
+        "budget",
+        "against",
+        "problems",
+        AHEAD,
+        LEVEL,
+        BEHIND,
+        "ahead or level",
+        "by the mean",
+    ]
     return table(header, rows)
 
 

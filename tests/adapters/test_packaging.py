@@ -8,7 +8,7 @@ import pytest
 ADAPTERS = Path(__file__).parents[2] / "adapters"
 
 
-@pytest.mark.parametrize("package", ["optuna", "nevergrad"])
+@pytest.mark.parametrize("package", ["optuna", "nevergrad", "simopt"])
 def test_without_its_extra_an_adapter_says_what_to_install(package):
     code = f"import sys; sys.modules['{package}'] = None; import fewruns_{package}"
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
