@@ -131,8 +131,8 @@ def test_a_curved_constraint_is_followed_to_its_best_point():
 
 @pytest.mark.slow
 def test_the_answer_meets_a_stochastic_constraint():
-    experiment, _ = solve("FACSIZE-1", 150, Solver(reports=1))
-    experiment.post_replicate(1000)
+    experiment, _ = solve("CHESS-1", 30, Solver(reports=1))
+    experiment.post_replicate(30)
     assert experiment.all_est_lhs[0][-1] <= 0
     assert experiment.all_est_objectives[0][-1] < experiment.all_est_objectives[0][0]
 
