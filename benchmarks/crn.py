@@ -31,7 +31,7 @@ class Task(NamedTuple):
 def hospital_references() -> dict[str, float]:
     """The entry in reference.json: the end of a long search, and the median of random plans."""
     long = fr.minimize(
-        hospital.simulate, hospital.SPACE, budget=1000, seed=0, crn=True, x0=hospital.STARTING_PLAN
+        hospital.cost, hospital.SPACE, budget=1000, seed=0, crn=True, x0=hospital.STARTING_PLAN
     )
     spread = fr.create("partition", hospital.SPACE, budget=1000, seed=0)  # which starts at random
     costs = [np.mean(hospital.measure(spread.ask().x, 4)) for _ in range(51)]
@@ -42,7 +42,7 @@ def hospital_references() -> dict[str, float]:
 def task(label: str) -> Task:
     reference = json.loads((HERE / "reference.json").read_text())[label]
     if label == "hospital":
-        return Task(hospital.SPACE, hospital.simulate, hospital_truth, **reference)
+        return Task(hospital.SPACE, hospital.cost, hospital_truth, **reference)
     problem = problem_named(label)
     space = list(zip(problem.lower, problem.upper, strict=True))
     return Task(space, lambda x, seed: problem.simulator(seed)(x), problem.truth, **reference)

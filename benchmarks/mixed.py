@@ -63,7 +63,7 @@ PLANT = {f"kind{i}": fr.Choice(range(4)) for i in range(6)} | {
 PROBLEMS = {
     "training, 6 variables": Problem(TRAINING, partial(with_noise, training), training, 10),
     "plant, 12 variables": Problem(PLANT, partial(with_noise, plant), plant, 10),
-    "hospital, 29 variables": Problem(hospital.SPACE, hospital.simulate, hospital_truth, 8),
+    "hospital, 29 variables": Problem(hospital.SPACE, hospital.cost, hospital_truth, 8),
 }
 
 

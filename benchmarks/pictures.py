@@ -16,7 +16,7 @@ def noise(seed: int) -> float:
 
 
 def hospital_pictures() -> None:
-    best = fr.minimize(hospital.simulate, hospital.SPACE, budget=200, seed=1)
+    best = fr.minimize(hospital.cost, hospital.SPACE, budget=200, seed=1)
     ax = plot.progress(best)
     ax.set(xlabel="simulator run", ylabel="cost of the hospital's plan")
     ax.figure.set_size_inches(7, 3)

@@ -3,6 +3,9 @@
 Patients arrive at the emergency department and are sent home, to a ward or to intensive care.
 They get worse when they wait, when nurses are stretched, or when they leave too early. Beds,
 staff and transfers cost money. The model is an illustration: its rates are made up.
+
+The study asks for the cheapest plan in which patients wait at most half an hour for a doctor on
+average. It compares that plan with today's, and writes the result to a page.
 """
 
 from __future__ import annotations
@@ -90,7 +93,8 @@ class Hospital:
     """One surge, with time in days."""
 
     def __init__(self, plan: Plan, seed: int) -> None:
-        self.plan, self.cost = plan, 0.0
+        self.plan, self.cost, self.deaths, self.transfers = plan, 0.0, 0.0, 0
+        self.waits: list[float] = []  # for a doctor
         self.env = env = simpy.Environment()
         self.arrivals = random.Random(seed)
         self.surge_size = self.arrivals.lognormvariate(0, 0.05)
@@ -160,13 +164,15 @@ class Hospital:
             arrived = self.env.now
             with self.doctors.request(priority=-round(100 * assessed)) as doctor:
                 yield doctor
+                self.waits.append(self.env.now - arrived)
                 patient.harm += 0.5 * patient.severity**2 * (self.env.now - arrived)
                 yield self.env.timeout(luck.expovariate(14))
             if assessed < plan["admit_above"]:
                 yield from self.go_home(patient, untreated=1.0)
             else:
                 yield from self.admit(patient, assessed)
-        self.cost += DEATH * (1 - math.exp(-patient.harm))
+        self.deaths += (risk := 1 - math.exp(-patient.harm))
+        self.cost += DEATH * risk
 
     def admit(self, patient: Patient, assessed: float) -> Process:
         if assessed >= self.plan["icu_above"]:
@@ -183,6 +189,7 @@ class Hospital:
             yield bed | self.env.timeout(plan[f"transfer_after_hours_{kind}"] / 24)
             patient.harm += 0.25 * patient.severity**2 * (self.env.now - arrived)
             if not bed.triggered:
+                self.transfers += 1
                 self.cost += TRANSFER * (2 if kind == "icu" else 1)
                 patient.harm += 0.08 * patient.severity**2
                 return
@@ -210,16 +217,25 @@ class Hospital:
             yield from self.stay(patient, patient.ward)
 
 
-def simulate(plan: Plan, seed: int) -> float:
-    """The cost of one surge under this plan, in thousands: resources, transfers and harm."""
+def simulate(plan: Plan, seed: int) -> dict[str, float]:
+    """One surge under this plan. The cost is in thousands: resources, transfers and harm."""
     hospital = Hospital(plan, seed)
     hospital.env.run()
-    return hospital.cost
+    return {
+        "cost": hospital.cost,
+        "wait_minutes": 24 * 60 * statistics.fmean(hospital.waits),
+        "expected_deaths": hospital.deaths,
+        "transfers": hospital.transfers,
+    }
+
+
+def cost(plan: Plan, seed: int) -> float:
+    return simulate(plan, seed)["cost"]
 
 
 def measure(plan: Plan, runs: int) -> list[float]:
     """Costs on seeds that no search has used: a trial's seed is below 2**31."""
-    return [simulate(plan, seed=2**31 + run) for run in range(runs)]
+    return [cost(plan, seed=2**31 + run) for run in range(runs)]
 
 
 def describe(costs: list[float]) -> str:
@@ -231,20 +247,28 @@ def main() -> None:
     parser.add_argument("--method", default="auto")
     parser.add_argument("--budget", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--page", default="hospital.html", help="where to write the report")
     args = parser.parse_args()
 
-    best = fr.minimize(simulate, SPACE, budget=args.budget, method=args.method, seed=args.seed)
+    best = fr.minimize(
+        simulate,
+        SPACE,
+        objective="cost",
+        constraints=["wait_minutes <= 30"],
+        baseline=STARTING_PLAN,
+        crn=True,  # one seed gives every plan the same patients
+        budget=args.budget,
+        method=args.method,
+        seed=args.seed,
+    )
+    print(best)
+    fr.explain(best).to_html(args.page)
+    print(f"\nThe report is in {args.page}.")
 
-    print(f"\n{'setting':28}{'starting plan':>16}{'recommended':>16}")
-    for name in SPACE:
-        print(f"{name:28}{STARTING_PLAN[name]:16.3g}{best.x[name]:16.3g}")
     before, after = measure(STARTING_PLAN, 40), measure(best.x, 40)
-    print(f"{'cost on 40 fresh runs':28}{describe(before):>16}{describe(after):>16}")
     saving = [old - new for old, new in zip(before, after, strict=True)]
-    print(f"\nThe recommendation saves {describe(saving)} thousand (± one standard error).")
-    if best.interval is not None:
-        low, high = best.interval
-        print(f"fewruns ran {best.method!r}, and put its cost at {low:.0f} to {high:.0f} (95%).")
+    print(f"As a check, on 40 more seeds the plan costs {describe(after)} thousand")
+    print(f"and saves {describe(saving)} (± one standard error).")
 
 
 if __name__ == "__main__":

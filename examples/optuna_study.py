@@ -2,7 +2,7 @@
 
 import optuna
 from fewruns_optuna import Sampler, recommend, trial_seed
-from hospital import SPACE, describe, measure, simulate
+from hospital import SPACE, cost, describe, measure
 
 import fewruns as fr
 
@@ -14,7 +14,7 @@ def objective(trial: optuna.Trial) -> float:
             plan[name] = trial.suggest_int(name, variable.low, variable.high)
         else:
             plan[name] = trial.suggest_float(name, variable.low, variable.high)
-    return simulate(plan, seed=trial_seed(trial))
+    return cost(plan, seed=trial_seed(trial))
 
 
 optuna.logging.set_verbosity(optuna.logging.WARNING)

@@ -301,7 +301,7 @@ def test_dask_runs_the_hospital_and_outlives_a_killed_worker(tmp_path):
     ):
         victim = min(dask.run(os.getpid).values())
         best = fr.minimize(
-            hospital.simulate,
+            hospital.cost,
             hospital.SPACE,
             budget=30,
             method="es",
@@ -312,7 +312,7 @@ def test_dask_runs_the_hospital_and_outlives_a_killed_worker(tmp_path):
     assert has_ended(victim) and max(in_flight) == 2
     assert [run["state"] for run in fr.load(path).history] == ["complete"] * 30
     for run in best.history[6:12]:
-        assert run["value"] == hospital.simulate(run["x"], run["seed"])
+        assert run["value"] == hospital.cost(run["x"], run["seed"])
 
 
 @posix

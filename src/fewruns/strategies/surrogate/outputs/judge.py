@@ -17,13 +17,10 @@ from fewruns.strategies.surrogate.outputs.beliefs import Assessment, Beliefs
 from fewruns.strategies.surrogate.outputs.figures import answer_at
 from fewruns.strategies.surrogate.outputs.front import front_points, undominated
 from fewruns.strategies.surrogate.outputs.modeller import OutputModeller
-from fewruns.strategies.surrogate.outputs.optimum import THOROUGH, best_point, ranked
+from fewruns.strategies.surrogate.outputs.optimum import THOROUGH, best_point, ranked, with_headroom
 from fewruns.strategies.surrogate.stepping import FEWEST_RESULTS
 
 RUNS_TO_JUDGE = 3
-# In normal scores. A point that has just the stated confidence would lose it in every third
-# confirmation, so a new point is picked with this many times the margin.
-HEADROOM = 1.35
 REFUTED = 0.5  # the chance below which a point gets no more confirming runs
 
 
@@ -100,18 +97,13 @@ class Judge:
         return self._modeller.believe(everything, self._fitted, final=True)
 
     def _choice(self, beliefs: Beliefs) -> FloatArray:
-        from scipy.special import ndtr, ndtri
-
         confidence, runs = self._goal.confidence, beliefs.runs
         known, counts = np.unique(runs.points, axis=0, return_counts=True)
-        point = known[ranked(beliefs.assess(known), confidence)[0]]
+        point = known[ranked(beliefs.assess(known), 0.5)[0]]
         if not self._goal.limits:
             return best_point(beliefs, known, confidence, THOROUGH)
         near = beliefs.near(point)
-        for chance in (
-            max(confidence, min(float(ndtr(HEADROOM * ndtri(confidence))), 1 - 1e-12)),
-            confidence,
-        ):
+        for chance in (with_headroom(confidence), confidence):
             point = best_point(near, known, chance, THOROUGH)
             if self._best_of(beliefs, point[None])[1] >= confidence:
                 break
@@ -133,7 +125,7 @@ class Judge:
         """The members are chosen before the confirmation, which can only strike some out."""
         if self._members is None:
             before = self._believe(self._view.observations.table()) if len(fresh.costs) else beliefs
-            chance = 1 - (1 - self._goal.confidence) / 4 if self._goal.limits else 0.5
+            chance = with_headroom(self._goal.confidence)
             self._members = front_points(before, chance, self._view.generator("front"))
         failed = np.array([_keeps_failing(point, fresh) for point in self._members])
         points = self._members[~failed | failed.all()]

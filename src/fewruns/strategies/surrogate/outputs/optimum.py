@@ -14,6 +14,10 @@ from fewruns.strategies.surrogate.outputs.beliefs import Assessment, Beliefs, Sc
 from fewruns.strategies.surrogate.outputs.descent import Descent
 
 MOST_NEIGHBOURS = 400
+HOPEFUL = 0.2  # the chance to meet the limits that makes a run worth starting from
+# In normal scores. A point that has just the stated confidence would lose it in every third
+# confirmation, so a new point is picked with this many times the margin.
+HEADROOM = 1.35
 
 
 class Effort(NamedTuple):
@@ -22,7 +26,13 @@ class Effort(NamedTuple):
     rounds: int
 
 
-QUICK, THOROUGH = Effort(1, 5, 1), Effort(3, 25, 3)
+QUICK, THOROUGH = Effort(2, 5, 1), Effort(3, 25, 3)
+
+
+def with_headroom(confidence: float) -> float:
+    from scipy.special import ndtr, ndtri
+
+    return max(confidence, min(float(ndtr(HEADROOM * ndtri(confidence))), 1 - 1e-12))
 
 
 def ranked(found: Assessment, chance: float) -> IntArray:
@@ -49,9 +59,11 @@ def best_point(
     def leaders(points: FloatArray) -> FloatArray:
         return points[ranked(beliefs.assess(points, score), chance)]
 
-    known = leaders(known)
-    best = known[0]
-    for start in _apart(known, effort.starts):
+    found = beliefs.assess(known, score)
+    best = safe_run = known[ranked(found, chance)[0]]
+    # A search runs on the limits, so the best region may have no run that is safe enough itself.
+    starts = [best, *known[ranked(found, HOPEFUL)]]
+    for start in _apart(np.array(starts), effort.starts):
         way = _way_down(beliefs, start, chance, effort, score)
         best = leaders(np.vstack([best, cube.snap(way)]))[0]
     for _ in range(effort.rounds * cube.discrete):
@@ -62,7 +74,7 @@ def best_point(
         before, best = best, leaders(np.vstack([first[:1], *second]))[0]
         if np.array_equal(before, best):
             break
-    return known[0] if may_fail(best, beliefs.tried) else best
+    return safe_run if may_fail(best, beliefs.tried) else best
 
 
 def _apart(points: FloatArray, count: int) -> list[FloatArray]:
@@ -70,7 +82,7 @@ def _apart(points: FloatArray, count: int) -> list[FloatArray]:
     chosen: list[FloatArray] = []
     while len(points) and len(chosen) < count:
         chosen.append(points[0])
-        points = points[np.abs(points - points[0]).max(axis=1) > 0.25]
+        points = points[np.abs(points - points[0]).max(axis=1) > 0.2]
     return chosen
 
 

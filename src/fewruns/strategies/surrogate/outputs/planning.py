@@ -7,10 +7,12 @@ import math
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
+from fewruns.problem.goal import Goal
 from fewruns.strategies.failures import log_chance_of_success
 from fewruns.strategies.surrogate.acquisition import best_few, candidates
 from fewruns.strategies.surrogate.modelling import SEARCH_WINDOW
 from fewruns.strategies.surrogate.outputs.beliefs import (
+    Assessment,
     Beliefs,
     Score,
     first_cost,
@@ -19,7 +21,13 @@ from fewruns.strategies.surrogate.outputs.beliefs import (
 from fewruns.strategies.surrogate.outputs.descent import STEP
 from fewruns.strategies.surrogate.outputs.front import rays
 from fewruns.strategies.surrogate.outputs.means import Smooth
-from fewruns.strategies.surrogate.outputs.optimum import QUICK, best_point, ranked
+from fewruns.strategies.surrogate.outputs.optimum import (
+    HOPEFUL,
+    QUICK,
+    best_point,
+    ranked,
+    with_headroom,
+)
 from fewruns.strategies.surrogate.planning import PLANNED_RUNS, Plan, among
 from fewruns.strategies.surrogate.window import window
 
@@ -27,6 +35,7 @@ RAYS_PER_PLAN = 2
 NEAR_A_LIMIT = 4.0  # deviations
 SLID_SHARE = 0.6
 LEARNING_POWER = 0.5
+RUNS_AHEAD = 30  # that a point would get if it turned out to be the best
 
 
 def plan(
@@ -40,13 +49,15 @@ def plan(
         scores = list(rays(beliefs, found, 8, rng))
         scores = [scores[i] for i in rng.permutation(len(scores))[:RAYS_PER_PLAN]]
     lists = []
+    chance = goal.confidence if cube.levels.all() else with_headroom(goal.confidence)
     for score in scores:
         scored = found._replace(scores=score(found.costs))
-        leaders = known[ranked(scored, goal.confidence)[:5]]
-        best = best_point(beliefs, leaders, goal.confidence, QUICK, score)
-        good = known[ranked(scored, 0.2)[: max(3, int(0.3 * len(known)))]]
+        hopeful = known[ranked(scored, HOPEFUL)]
+        leaders = np.vstack([known[ranked(scored, goal.confidence)[:3]], hopeful[:3]])
+        best = best_point(beliefs, leaders, chance, QUICK, score)
+        good = hopeful[: max(3, int(0.3 * len(known)))]
         points = _candidates(beliefs, best, good, rng)
-        gains, overlaps = _log_gains(beliefs, points, score)
+        gains, overlaps = _log_gains(beliefs, points, score, chance)
         gains += log_chance_of_success(points, window(beliefs.tried, best, SEARCH_WINDOW))
         gains[among(points, refused)] = -np.inf
         lists.append(points[best_few(gains, overlaps, PLANNED_RUNS // len(scores))])
@@ -95,7 +106,7 @@ def _candidates(
     slopes = (around.excesses[1:] - around.excesses[0])[:, near] / STEP / doubts
     rows = np.flatnonzero(rng.random(len(points)) < SLID_SHARE)
     rows, inverse = rows[rows > 0], np.linalg.pinv(slopes, 1e-3)
-    targets, slid = rng.normal(-0.5, 1, (len(rows), 1)), points[rows]
+    targets, slid = rng.normal(-1.3, 1, (len(rows), 1)), points[rows]
     for _ in range(2):  # Newton's method, with the slopes at `best`
         misses = beliefs.assess(slid, rounded=False).excesses[:, near] / doubts - targets
         slid[:, free] = np.clip(slid[:, free] - np.clip(misses @ inverse, -0.3, 0.3), 0, 1)
@@ -103,7 +114,24 @@ def _candidates(
     return points
 
 
-def _log_gains(beliefs: Beliefs, points: FloatArray, score: Score) -> tuple[FloatArray, FloatArray]:
+def _after_more_runs(
+    found: Assessment, learnable: FloatArray, goal: Goal, chance: float
+) -> Assessment:
+    """With limits that hold if a point will be *shown* feasible, since only then is it an answer.
+
+    `learnable` is the share of each output's variance that the runs to come would remove.
+    """
+    from scipy.special import ndtri
+
+    uses = np.array([[name in limit.names for limit in goal.limits] for name in goal.outputs])
+    shares = np.where(uses, learnable[..., None], 1).min(axis=1)
+    margins = ndtri(chance) * found.doubts * np.sqrt(1 - shares)
+    return found._replace(excesses=found.excesses + margins, doubts=found.doubts * np.sqrt(shares))
+
+
+def _log_gains(
+    beliefs: Beliefs, points: FloatArray, score: Score, chance: float
+) -> tuple[FloatArray, FloatArray]:
     """The log of each run's promise, and the overlaps as in `Outlook`. The best point is first.
 
     That is the expected improvement times the chance that the limits hold (Gardner et al., 2014),
@@ -111,19 +139,26 @@ def _log_gains(beliefs: Beliefs, points: FloatArray, score: Score) -> tuple[Floa
     """
     count, normals = len(points), beliefs.normals[:, None]
     marginals, ties = beliefs.marginals(points), np.zeros((count, len(beliefs.models)))
-    overlaps = []
+    overlaps, learnable = [], np.ones_like(ties)
     for k, model in enumerate(beliefs.models):
         if isinstance(model, Smooth):
             levels, covariances = model.posterior.joint(points)
             variances = np.maximum(covariances.diagonal(), 1e-300)
             ties[:, k] = np.clip(covariances[0] / np.sqrt(variances) / np.sqrt(variances[0]), -1, 1)
-            explained = covariances**2 / (variances + model.posterior.noise_at(levels))
+            noise = model.posterior.noise_at(levels)
+            explained = covariances**2 / (variances + noise)
+            if not model.repeats.exact:
+                learnable[:, k] = variances / (variances + noise / RUNS_AHEAD)
             overlaps.append((model.repeats.exact, np.minimum(explained / variances[:, None], 1)))
     noisy = [each for exact, each in overlaps if not exact] or [each for _, each in overlaps]
     overlap = np.mean(noisy, axis=0) if noisy else np.eye(count)
 
     means = beliefs.means(points, marginals, normals)
-    log_chances = beliefs.assessed(points, means, score).log_chances()
+    found = beliefs.assessed(points, means, score)
+    log_chances = found.log_chances()
+    is_met = log_chances[0] >= math.log(beliefs.goal.confidence / 2)
+    if is_met and beliefs.goal.limits:
+        log_chances = _after_more_runs(found, learnable, beliefs.goal, chance).log_chances()
     scores = score(beliefs.costs(points, means))
     # The best point is drawn along with each rival, since neighbours err together.
     others = stratified_normals(*beliefs.normals.shape, 1)[:, None]
@@ -135,7 +170,7 @@ def _log_gains(beliefs: Beliefs, points: FloatArray, score: Score) -> tuple[Floa
     leads = score(beliefs.costs(points[:1], along)) - scores
     middles = np.median(scores, axis=0)
     size = float(np.subtract(*np.quantile(middles, [0.75, 0.25]))) or 1.0
-    if log_chances[0] < math.log(beliefs.goal.confidence / 2):  # any feasible point is a gain
+    if not is_met:  # any feasible point is a gain
         leads = np.maximum(leads, 0) + size
     elif not (leads > 0).any():
         leads = np.full_like(leads, size)
