@@ -21,14 +21,17 @@ class Repeats(NamedTuple):
     telling: BoolArray
 
 
-def repeats(sites: IntArray, values: FloatArray) -> Repeats:
-    """Runs of one point share a number in `sites`, and have different seeds."""
+def repeats(sites: IntArray, values: FloatArray, high_is_rare: bool = False) -> Repeats:
+    """Runs of one point share a number in `sites`, and have different seeds.
+
+    With `high_is_rare`, the lowest value counts as the commonest, since a search heads for it.
+    """
     _, first, site = np.unique(sites, return_index=True, return_inverse=True)
     if not len(values) or (values != values[first][site]).any():
         return Repeats(bool(len(values)), False, np.zeros(len(values), bool))
     _, level, sharing = np.unique(values[first], return_inverse=True, return_counts=True)
     worth = np.where(sharing == 1, UNIQUE, SHARED)
     if sharing.max() > 1 or len(sharing) == 1:
-        worth[sharing.argmax()] = COMMONEST
+        worth[0 if high_is_rare and sharing[0] > 1 else sharing.argmax()] = COMMONEST
     exact = bool(worth[level] @ (np.bincount(site) - 1) > 1 - 1e-9)
     return Repeats(False, exact, (worth[level][site] > COMMONEST) & (not exact))

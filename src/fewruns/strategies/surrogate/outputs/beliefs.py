@@ -34,6 +34,7 @@ class Assessment(NamedTuple):
     """A row for each point. `costs` and `spreads` have a column for each objective.
 
     `excesses` has one for each limit, and `doubts` their deviations on the side toward 0.
+    `holds` is the share of the draws in which it holds.
     """
 
     scores: FloatArray
@@ -41,11 +42,15 @@ class Assessment(NamedTuple):
     spreads: FloatArray
     excesses: FloatArray
     doubts: FloatArray
+    holds: FloatArray
 
     def safeties(self) -> FloatArray:
-        """Each limit's chance to hold, as a normal score. One that is met exactly holds."""
+        """Each limit's chance to hold, as a normal score."""
+        from scipy.special import ndtri
+
         safeties = -self.excesses / np.maximum(self.doubts, np.abs(self.excesses) / SUREST + 1e-300)
-        return np.where(self.excesses == 0, SUREST, safeties)
+        # A flag that is 0 or 1 has no margin to judge by.
+        return np.where(self.excesses == 0, np.minimum(ndtri(self.holds), SUREST), safeties)
 
     def log_chances(self) -> FloatArray:
         """That all limits hold. Among points that surely break one, the nearer miss is ahead."""
@@ -130,9 +135,8 @@ class Beliefs:
         _, below, above = _quantile_spreads(ordered)
         excesses = np.sort(_finite(self.goal.excesses(points, means, rounded)), axis=0)
         middle, down, up = _quantile_spreads(excesses)
-        return Assessment(
-            scores, centres, (below + above) / 2, middle, np.where(middle > 0, down, up)
-        )
+        doubts, holds = np.where(middle > 0, down, up), (excesses <= 0).mean(axis=0)
+        return Assessment(scores, centres, (below + above) / 2, middle, doubts, holds)
 
     def _correlations(self, residuals: list[FloatArray | None]) -> FloatArray:
         """Models of the same runs err together as far as the outputs' noise is correlated."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.fit import Data, Process
+from fewruns.models.gp.likelihoods import is_binary
 from fewruns.models.gp.posterior import Posterior
 from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
@@ -44,6 +45,10 @@ class Plane(MeanModel):
     def __init__(self, cube: Cube, weights: FloatArray, runs: Table) -> None:
         self._cube, self._weights, self._runs = cube, weights, runs
         self.evidence_of_signal = math.inf
+        # An optimum right on a limit could break it by rounding, or once it is printed.
+        smooth = np.abs(weights[1:][cube.levels == 0]).sum()
+        self._digits = 9 - math.ceil(math.log10(np.ptp(runs.costs)))
+        self._deviation = 1e-6 * float(smooth.round(self._digits))
 
     @classmethod
     def through(cls, cube: Cube, runs: Table) -> Plane | None:
@@ -67,8 +72,8 @@ class Plane(MeanModel):
     def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
         levels = self._terms(self._cube, points, rounded) @ self._weights
         if rounded:  # so that 30.000000000001 does not break a limit of 30
-            levels = levels.round(9 - math.ceil(math.log10(np.ptp(self._runs.costs))))
-        return levels, np.zeros(len(points))
+            levels = levels.round(self._digits)
+        return levels, np.full(len(points), self._deviation)
 
     def known(self, points: FloatArray) -> FloatArray:
         return _told_at(points, self._runs)
@@ -77,21 +82,23 @@ class Plane(MeanModel):
 class Constant(MeanModel):
     """An output that has never changed. A 0 or a 1 may be an event that has yet to occur."""
 
-    def __init__(self, runs: Table) -> None:
+    def __init__(self, runs: Table, certain: bool) -> None:
         self._value = float(runs.costs[0])
-        self._reach = {0.0: RARE_REACH, 1.0: -RARE_REACH}.get(self._value, 0) / (
-            len(runs.costs) + 1
-        )
+        side = 0 if certain else {0.0: 1, 1.0: -1}.get(self._value, 0)
+        self._reach = side * RARE_REACH / (len(runs.costs) + 1)
 
     def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
         return np.zeros(len(points)), np.ones(len(points))
 
     def values(self, levels: FloatArray) -> FloatArray:
-        return self._value + self._reach * np.maximum(levels - 0.05, 0)
+        return self._value + self._reach * np.maximum(levels, 0)
 
 
 class Smooth(MeanModel):
-    """A Gaussian process of `sign` times the output, whose log scale shortens the high side."""
+    """A Gaussian process of `sign` times the output, whose log scale shortens the high side.
+
+    A `hopeful` model takes the output to be free of noise until two runs of a point differ.
+    """
 
     def __init__(
         self,
@@ -101,10 +108,13 @@ class Smooth(MeanModel):
         data: Data,
         sign: float,
         pending: FloatArray,
+        hopeful: bool,
     ) -> None:
         self.posterior = Posterior(process, vector, data, pending)
         self._runs, self._sign = runs, sign
-        self.repeats = repeats(runs.sites, runs.costs)
+        self._repeats = repeats(runs.sites, data.costs, high_is_rare=True)
+        self.exact = self._repeats.exact or (hopeful and not self._repeats.differ)
+        self._is_flag = self.exact and is_binary(data.costs)
         self.evidence_of_signal = self.posterior.evidence_of_signal()
         self._unordered = np.ones(process.inputs.dimension, bool)
         self._unordered[process.inputs.ordered] = False
@@ -112,21 +122,26 @@ class Smooth(MeanModel):
 
     def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
         levels, deviations = self.posterior.marginal(points)
-        if self.repeats.exact:  # what the fit takes for noise is then detail that it has missed
+        if (
+            self.exact and not self._is_flag
+        ):  # what the fit takes for noise is then detail that it has missed
             deviations = np.sqrt(deviations**2 + self.posterior.noise_at(levels))
         return levels, deviations
 
     def values(self, levels: FloatArray) -> FloatArray:
+        if self._is_flag:  # the levels are log odds, but the output is never in between
+            ends = np.sort(self._sign * self._runs.costs)[[0, -1]]
+            return self._sign * np.where(levels > 0, ends[1], ends[0])
         return self._sign * self.posterior.costs(levels)
 
     def known(self, points: FloatArray) -> FloatArray | None:
-        return _told_at(points, self._runs) if self.repeats.exact else None
+        return _told_at(points, self._runs) if self.exact else None
 
     def residuals(self, point: FloatArray) -> FloatArray:
         if self._left_out is None:
             # In the output's own units, since it is its mean that counts (Pearson's residuals).
             levels, deviations = self.posterior.left_out()
-            gaps = self._runs.costs - self.values(levels)
+            gaps = self._runs.costs - self._sign * self.posterior.costs(levels)
             self._left_out = gaps / (deviations * self.posterior.cost_slopes(levels))
         offsets = np.where(self._unordered, self._runs.points != point, self._runs.points - point)
         distances = np.linalg.norm(offsets / self.posterior.length_scales(), axis=1)
@@ -137,7 +152,7 @@ class Smooth(MeanModel):
 
     def telling_runs(self) -> FloatArray:
         """The points where a repeat would show whether the output has noise."""
-        return self._runs.points[self.repeats.telling]
+        return self._runs.points[self._repeats.telling]
 
 
 def widening(residuals: FloatArray | None) -> float:

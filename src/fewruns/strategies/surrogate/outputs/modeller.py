@@ -40,7 +40,7 @@ class OutputModeller:
         runs, vectors = window(self.usable(everything), last.anchor, SEARCH_WINDOW), []
         for column, vector in enumerate(self._vectors(last)):
             own = self._output(self._hinted(runs, last), column)[0]
-            if _simple_model(self._cube, own) is None:
+            if self._simple_model(own, column, runs) is None:
                 data = self._data(own, self._sign(everything, column))
                 for _ in range(ROUNDS_FROM_THE_PRIOR if final and last.vector is None else 1):
                     vector = fit(self._process, data, vector).vector
@@ -66,8 +66,10 @@ class OutputModeller:
             sign = self._sign(everything.take(known), column)
             notes += remarks
             models.append(
-                _simple_model(self._cube, own)
-                or Smooth(self._process, vector, own, self._data(own, sign), sign, waiting)
+                self._simple_model(own, column, runs)
+                or Smooth(
+                    self._process, vector, own, self._data(own, sign), sign, waiting, not final
+                )
             )
         draws = FINE_DRAWS if final else ROUGH_DRAWS
         return Beliefs(self._cube, self._goal, models, runs, everything, draws, tuple(notes))
@@ -104,11 +106,18 @@ class OutputModeller:
     def _data(self, own: Table, sign: float) -> Data:
         return data_of(own._replace(costs=sign * own.costs), self._crn)
 
-
-def _simple_model(cube: Cube, runs: Table) -> MeanModel | None:
-    if np.ptp(runs.costs) == 0:
-        return Constant(runs)
-    return Plane.through(cube, runs) if runs.errors is None else None
+    def _simple_model(self, own: Table, column: int, runs: Table) -> MeanModel | None:
+        if np.ptp(own.costs):
+            return Plane.through(self._cube, own) if own.errors is None else None
+        # A limit such as `violation <= 0` says that the output can be exactly 0.
+        name, excesses = (
+            self._goal.outputs[column],
+            self._goal.excesses(runs.points, runs.results()),
+        )
+        on_it = (
+            limit for limit, gap in zip(self._goal.limits, excesses[0], strict=True) if not gap
+        )
+        return Constant(own, certain=any(name in limit.names for limit in on_it))
 
 
 def _bad_sides(goal: Goal, point: FloatArray) -> FloatArray:

@@ -35,6 +35,9 @@ RAYS_PER_PLAN = 2
 NEAR_A_LIMIT = 4.0  # deviations
 SLID_SHARE = 0.6
 LEARNING_POWER = 0.5
+# Candidates lie around the best point with this chance. Where the limits are little known, the best
+# point that is safe already can be far from any good one.
+AIM = 0.7
 RUNS_AHEAD = 30  # that a point would get if it turned out to be the best
 
 
@@ -53,10 +56,12 @@ def plan(
     for score in scores:
         scored = found._replace(scores=score(found.costs))
         hopeful = known[ranked(scored, HOPEFUL)]
-        leaders = np.vstack([known[ranked(scored, goal.confidence)[:3]], hopeful[:3]])
-        best = best_point(beliefs, leaders, chance, QUICK, score)
+        safe = known[ranked(scored, chance)[0]]
+        aim = best_point(beliefs, np.vstack([safe, hopeful[:3]]), AIM, QUICK, score)
+        way = cube.snap(aim + np.linspace(0, 1, 12)[:, None] ** 2 * (safe - aim))
+        best = way[ranked(beliefs.assess(way, score), chance)[0]]
         good = hopeful[: max(3, int(0.3 * len(known)))]
-        points = _candidates(beliefs, best, good, rng)
+        points = np.vstack([best, _candidates(beliefs, aim, good, rng), way[1:6]])
         gains, overlaps = _log_gains(beliefs, points, score, chance)
         gains += log_chance_of_success(points, window(beliefs.tried, best, SEARCH_WINDOW))
         gains[among(points, refused)] = -np.inf
@@ -106,7 +111,7 @@ def _candidates(
     slopes = (around.excesses[1:] - around.excesses[0])[:, near] / STEP / doubts
     rows = np.flatnonzero(rng.random(len(points)) < SLID_SHARE)
     rows, inverse = rows[rows > 0], np.linalg.pinv(slopes, 1e-3)
-    targets, slid = rng.normal(-1.3, 1, (len(rows), 1)), points[rows]
+    targets, slid = rng.normal(-1, 1, (len(rows), 1)), points[rows]
     for _ in range(2):  # Newton's method, with the slopes at `best`
         misses = beliefs.assess(slid, rounded=False).excesses[:, near] / doubts - targets
         slid[:, free] = np.clip(slid[:, free] - np.clip(misses @ inverse, -0.3, 0.3), 0, 1)
@@ -147,9 +152,9 @@ def _log_gains(
             ties[:, k] = np.clip(covariances[0] / np.sqrt(variances) / np.sqrt(variances[0]), -1, 1)
             noise = model.posterior.noise_at(levels)
             explained = covariances**2 / (variances + noise)
-            if not model.repeats.exact:
+            if not model.exact:
                 learnable[:, k] = variances / (variances + noise / RUNS_AHEAD)
-            overlaps.append((model.repeats.exact, np.minimum(explained / variances[:, None], 1)))
+            overlaps.append((model.exact, np.minimum(explained / variances[:, None], 1)))
     noisy = [each for exact, each in overlaps if not exact] or [each for _, each in overlaps]
     overlap = np.mean(noisy, axis=0) if noisy else np.eye(count)
 
