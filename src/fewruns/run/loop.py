@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import warnings
 from collections.abc import Callable
@@ -19,6 +20,7 @@ from fewruns.run.runners.choose import choose_runner
 from fewruns.run.simulator import Catch, Simulator
 from fewruns.study.origin import Origin
 from fewruns.study.recommendation import Recommendation, revised, with_origin
+from fewruns.study.study import Study
 
 
 def minimize(
@@ -165,14 +167,7 @@ def _run(
             breakdown = dispatch.run()
         best, history = optimizer.recommend(), optimizer.history
         with_origin(best, Origin(study_of(optimizer)))
-        is_warm = study_of(optimizer).earlier.used  # whose results say nothing of `f`
-        states = [run["state"] for run in history if run["id"] is not None or not is_warm]
-        if "failed" in states and "complete" not in states:
-            last_error = dispatch.last_error
-            cause = repr(last_error) if last_error else "f returned None, NaN or an infinity"
-            raise AllRunsFailed(
-                f"all {states.count('failed')} runs failed: {cause}"
-            ) from last_error
+        _check_some_worked(study_of(optimizer), dispatch.last_error)
     except BaseException as error:
         with suppress(AttributeError):  # a frozen exception must still reach the user
             error.optimizer = optimizer  # type: ignore[attr-defined]
@@ -183,3 +178,17 @@ def _run(
     note += f" The last error was {dispatch.last_error!r}." * (dispatch.last_error is not None)
     logger.warning("%s", note)
     return revised(best, history=history, stop_reason=breakdown.reason, notes=[note, *best.notes])
+
+
+def _check_some_worked(study: Study, last_error: BaseException | None) -> None:
+    """The results of a warm start say nothing of whether `f` works."""
+    runs = [e for e in study.ledger.entries.values() if e.id is not None or not study.earlier.used]
+    failed = [entry.outcome for entry in runs if entry.state == "failed"]
+    if not failed or any(entry.state == "complete" for entry in runs):
+        return
+    cause = "f returned None, NaN or an infinity"
+    if failed[-1].outputs is not None:
+        lacking = [n for n in study.setup.goal.outputs if math.isnan(failed[-1].number(n))]
+        cause = f"the last gave no finite {lacking[0] if lacking else 'value of the objective'}"
+    cause = repr(last_error) if last_error else cause
+    raise AllRunsFailed(f"all {len(failed)} runs failed: {cause}") from last_error

@@ -198,6 +198,7 @@ def values_digest(members: list[Any]) -> str | None:
 
 def _is_bookkeeping(name: str, value: Any) -> bool:
     special = name.startswith("__") and name.endswith("__") and not is_a(value, FunctionType)
+    special |= name.startswith("@")  # as pytest adds to the modules that it rewrites
     return special or name in ("_abc_impl", "__annotate__", "__annotate_func__")
 
 
