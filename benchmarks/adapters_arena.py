@@ -1,4 +1,4 @@
-"""`auto` on the arena through each adapter, beside a direct loop, into the adapters' pages."""
+"""`auto` on the arena through each adapter, beside a direct loop, into docs/evidence/adapters.md."""
 
 from __future__ import annotations
 
@@ -61,12 +61,15 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         found = list(pool.map(log_regret, *zip(*jobs, strict=True)))
     plain, *adapted = np.reshape(found, (len(ROUTES), -1))
-    header = ["runs", "pairs", "direct loop", "through the adapter", "ratio"]
-    for page, logs in zip(list(ROUTES)[1:], adapted, strict=True):
+    header = ["adapter", "runs", "pairs", "direct loop", "through the adapter", "ratio"]
+    rows = []
+    for route, logs in zip(list(ROUTES)[1:], adapted, strict=True):
         gap, error = mean_and_error(logs - plain)
         regrets = (f"{np.exp(each.mean()):.4f}" for each in (plain, logs))
-        row = [args.budget, len(logs), *regrets, f"{np.exp(gap):.2f} ± {error:.0%}"]
-        publish(f"{page}.md", "arena", table(header, [row]))
+        rows.append(
+            [route.title(), args.budget, len(logs), *regrets, f"{np.exp(gap):.2f} ± {error:.0%}"]
+        )
+    publish("evidence/adapters.md", "arena", table(header, rows))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Our methods in Nevergrad's own noisy suites, with win rates written into docs/nevergrad.md."""
+"""Our methods in Nevergrad's own noisy suites, with win rates in docs/evidence/adapters.md."""
 
 from __future__ import annotations
 
@@ -113,7 +113,7 @@ def report(losses: np.ndarray) -> None:
         for part, chosen in parts.items()
         for name, rates in zip(OURS, win_rates(chosen), strict=False)
     ]
-    publish("nevergrad.md", "win-rates", table(["suite", "pairings", "", *PEERS], rows))
+    publish("evidence/adapters.md", "win-rates", table(["suite", "pairings", "", *PEERS], rows))
 
     rates, names = win_rates(losses), np.array(OURS + PEERS)
     order = np.argsort(-rates.mean(axis=1))

@@ -1,7 +1,8 @@
-"""What the Optuna sampler gains and costs, beside RandomSampler, into docs/optuna.md."""
+"""What the Optuna sampler gains and costs, beside RandomSampler, into docs/evidence/adapters.md."""
 
 from __future__ import annotations
 
+import argparse
 import time
 
 import numpy as np
@@ -51,15 +52,22 @@ def overhead() -> None:
         cells = (f"{a - b:+.2f} ms ({a / b:.2f} times)" for a, b in windows[[0, -1]])
         rows.append([f"`{method}`", *cells, f"{last / 1000:.2f} s"])
     header = ["", "first 500 trials", "trials 5,000 to 5,500", "the last 50 in all"]
-    publish("optuna.md", "overhead", table(header, rows))
+    publish("evidence/adapters.md", "overhead", table(header, rows))
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--studies", type=int, default=1000)
+    studies = parser.parse_args().studies
     overhead()
-    shares, errors = mean_and_error(repeat(picks_best, 1000))
+    shares, errors = mean_and_error(repeat(picks_best, studies))
     names = "`ocba-sb` and `recommend(study)`", "`RandomSampler` and `study.best_params`"
     rows = [[n, f"{s:.1%} ± {e:.1%}"] for n, s, e in zip(names, shares, errors, strict=True)]
-    publish("optuna.md", "best-of-ten", table(["", "picks the best"], rows))
+    publish(
+        "evidence/adapters.md",
+        "best-of-ten",
+        table(["", f"picks the best, in {studies:,} studies"], rows),
+    )
 
 
 if __name__ == "__main__":

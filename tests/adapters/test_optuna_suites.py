@@ -2,7 +2,7 @@
 
 import pytest
 from fewruns_optuna import Sampler
-from helpers import SEARCHES, SELECTIONS, required_options
+from helpers import GUARANTEED, SEARCHES, SELECTIONS, required_options
 from marks import slow_except
 from optuna.distributions import FloatDistribution, IntDistribution
 from optuna.testing import pytest_samplers as suites
@@ -20,8 +20,18 @@ def samplers(methods, quick):
     return sampler
 
 
-class TestSearches(Basic, Relative, suites.SingleOnlySamplerTestCase):
+class TestSearches(Basic, Relative):
     sampler = samplers(SEARCHES, quick="surrogate")
+
+
+class TestSeveralObjectives(suites.MultiObjectiveSamplerTestCase):
+    sampler = samplers(["auto", "surrogate"], quick="auto")
+
+
+class TestOneObjective(suites.SingleOnlySamplerTestCase):
+    sampler = samplers(
+        [*(name for name in SEARCHES if name != "surrogate"), *GUARANTEED], quick="es"
+    )
 
 
 class TestMethodsForAList:

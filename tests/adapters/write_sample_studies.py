@@ -1,6 +1,7 @@
-"""Write the studies of the installed fewruns: write_sample_studies.py PATH.
+"""Write the studies of the installed fewruns: write_sample_studies.py PATH [constrained].
 
 A release that changes what it stores keeps such a file in `studies/`, for later ones to read.
+`constrained_studies/` is the same for studies that set a constraint.
 """
 
 import sys
@@ -42,13 +43,31 @@ def sampler(name):
     return Sampler(budget=BUDGET, seed=1, **STUDIES[name][1])
 
 
-if __name__ == "__main__":
+def constrained(trial):
+    x = trial.suggest_int("x", 0, 4)
+    trial.set_constraint("at least 3", 3 - x)
+    return noisy(trial, x)
+
+
+CONSTRAINED = {"surrogate": {"confirm": 3}, "kn++": {"delta": 0.5, "n0": 3}}  # by method
+
+
+def write_constrained(path):
+    for method, options in CONSTRAINED.items():
+        chosen = Sampler(method, budget=BUDGET, seed=1, **options)
+        study = optuna.create_study(study_name=method, storage=storage(path), sampler=chosen)
+        study.optimize(constrained, n_trials=BUDGET)
+
+
+def write(path):
     for name, (objective, _, trials) in STUDIES.items():
-        study = optuna.create_study(
-            study_name=name, storage=storage(sys.argv[1]), sampler=sampler(name)
-        )
+        study = optuna.create_study(study_name=name, storage=storage(path), sampler=sampler(name))
         if name == "unfinished":
             study.enqueue_trial({"x": 0})
         study.optimize(objective, n_trials=trials)
         best = recommend(study)
         study.set_user_attr("answer", {"x": best.x, "mean": best.mean, "confirmed": best.confirmed})
+
+
+if __name__ == "__main__":
+    (write_constrained if sys.argv[2:] else write)(sys.argv[1])
