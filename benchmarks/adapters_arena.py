@@ -1,4 +1,4 @@
-"""`auto` on the arena through each adapter, beside a direct loop, into docs/evidence/adapters.md."""
+"""`auto` on the arena through each adapter, beside a direct loop, for docs/evidence/adapters.md."""
 
 from __future__ import annotations
 

@@ -135,5 +135,5 @@ def test_the_front_of_a_choice_with_a_failing_option():
 
 def test_a_method_for_one_loss_names_those_for_several():
     opt = make("es")
-    with pytest.raises(fr.OptionError, match="several objectives; use one of .* auto, surrogate"):
+    with pytest.raises(fr.OptionError, match=r"several objectives; use one of .* auto, surrogate"):
         opt.tell(opt.ask(), [1.0, 2.0])
