@@ -11,16 +11,8 @@ from nevergrad.optimization.base import ConfiguredOptimizer
 import fewruns as fr
 from fewruns_nevergrad.optimizer import FewrunsOptimizer
 
-SET_BY_NEVERGRAD = {
-    "budget",
-    "seed",
-    "direction",
-    "crn",
-    "x0",
-    "sigma0",
-    "objective",
-    "constraints",
-}
+SET_BY_NEVERGRAD = {"budget", "seed", "direction", "crn", "x0", "sigma0"}
+SET_BY_NEVERGRAD |= {"objective", "constraints", "baseline", "warm_start"}
 
 
 class Fewruns(ConfiguredOptimizer):

@@ -25,10 +25,14 @@ def noting(best: fr.Recommendation, *notes: str) -> fr.Recommendation:
     return revised(best, notes=[*best.notes, *notes])
 
 
+def only_means(outputs: dict[str, fr.Estimate]) -> dict[str, fr.Estimate]:
+    return {name: fr.Estimate(each.mean, None, None, each.n) for name, each in outputs.items()}
+
+
 def without_claims(best: fr.Recommendation, **changes: Any) -> fr.Recommendation:
     unsure: dict[str, Any] = dict.fromkeys(("stderr", "interval", "pcs"))
     unsure["guaranteed"] = None if best.guaranteed is None else False
-    unsure["outputs"] = {n: fr.Estimate(e.mean, None, None, e.n) for n, e in best.outputs.items()}
+    unsure["outputs"] = only_means(best.outputs)
     return revised(best, confirmed=False, **unsure | changes)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from optuna import Study
 from optuna.trial import FrozenTrial, TrialState
@@ -10,7 +11,14 @@ from optuna.trial import FrozenTrial, TrialState
 import fewruns as fr
 from fewruns_optuna import stored
 from fewruns_optuna.evidence import Evidence, Params
-from fewruns_optuna.figures import feasibility_in, from_trials, noting, revised, without_claims
+from fewruns_optuna.figures import (
+    feasibility_in,
+    from_trials,
+    noting,
+    only_means,
+    revised,
+    without_claims,
+)
 from fewruns_optuna.goal import Goal
 from fewruns_optuna.ownership import Ownership
 from fewruns_optuna.replica import Replica
@@ -63,6 +71,9 @@ def recommend(study: Study) -> fr.Recommendation:
     if best.front is not None:
         members = {repr(member.x): member for member in map(reported, best.front)}
         best = revised(best, front=sorted(members.values(), key=lambda member: member.mean or 0))
+    if best.designs is not None:
+        pruned = any(trial.state == TrialState.PRUNED for trial in trials)
+        best = revised(best, designs=[_row(row, evidence, pruned) for row in best.designs])
     return noting(best, *notes, *_left_out(replica), *replica.goal.notes())
 
 
@@ -131,6 +142,16 @@ def _in_params(best: fr.Recommendation, evidence: Evidence, goal: Goal) -> fr.Re
         return next((each for each in near if _seems_feasible(each)), near[0])
     sign = 1 if goal.directions == ["minimize"] else -1
     return min(near, key=lambda each: (not _seems_feasible(each), sign * (each.mean or 0)))
+
+
+def _row(row: dict[str, Any], evidence: Evidence, pruned: bool) -> dict[str, Any]:
+    """A design's row in the objective's terms."""
+    params = evidence.params(row["x"])
+    row = row | {"design": params, "x": params}
+    if pruned:
+        row |= dict.fromkeys(row.keys() & {"stderr", "interval", "gap_interval"})
+        row |= {"outputs": only_means(row["outputs"])} if "outputs" in row else {}
+    return row
 
 
 def _seems_feasible(best: fr.Recommendation) -> bool:

@@ -25,10 +25,12 @@ from fewruns_optuna.replica import Replica, create_optimizer
 from fewruns_optuna.space import Space
 from fewruns_optuna.stored import Record, Settings
 
-SET_BY_THE_STUDY = {
+NOT_OPTIONS = {
     "direction": "pass it to optuna.create_study",
     "objective": "return the value from the objective, or several with create_study(directions=)",
     "constraints": "call trial.set_constraint, or pass constraints_func",
+    "warm_start": "call study.add_trials",
+    "baseline": "start from it with x0, or compare with it through fewruns.minimize",
 }
 
 
@@ -65,7 +67,7 @@ class Sampler(BaseSampler):
         constraints_func: Callable[[FrozenTrial], Sequence[float]] | None = None,
         **options: Any,
     ) -> None:
-        for name, advice in SET_BY_THE_STUDY.items():
+        for name, advice in NOT_OPTIONS.items():
             if name in options:
                 raise fr.OptionError(f"the sampler takes no {name}: {advice}")
         if constraints_func is not None and not callable(constraints_func):

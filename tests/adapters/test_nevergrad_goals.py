@@ -11,7 +11,9 @@ from marks import slow_except
 import fewruns as fr
 
 p = ng.p
-pytestmark = pytest.mark.filterwarnings("ignore:Lambda as constraint|Ignoring since timer")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:Lambda as constraint|Ignoring since timer|Updating fitness with nan"
+)
 METHODS = ["auto", "es", "ga", "taguchi-eda", "partition"]
 
 

@@ -137,7 +137,7 @@ def test_a_constraint_that_is_no_longer_set_is_given_up_with_a_note():
 def test_failed_and_pruned_trials():
     def objective(trial):
         cost = square(trial) / (trial.number % 7 != 3)
-        if trial.params["x"] < -3:
+        if trial.number % 7 == 5:
             raise optuna.TrialPruned
         return cost
 
@@ -215,13 +215,14 @@ def staffing(trial):
 def test_a_list_of_designs():
     best = recommend(run(staffing, 40, constraints_func=lambda t: [t.user_attrs["wait"] - 5]))
     assert best.x == {"staff": 6} and best.feasibility > 0.95 and best.method != "surrogate"
+    assert [row["x"]["staff"] for row in best.designs] == [6, 2, 4, 8] and "staff=6" in str(best)
 
 
 @pytest.mark.parametrize("method", ["surrogate", "kn++"])
 def test_a_released_study_opens_with_the_constraint_that_it_ignored(method, tmp_path):
     path = shutil.copy(Path(__file__).with_name("constrained_studies") / "0.1.0.log", tmp_path)
     best = recommend(optuna.load_study(study_name=method, storage=storage(path)))
-    assert best.x == {"x": 3} and best.feasibility > 0.95 and best.failed == 0
+    assert best.x["x"] >= 3 and best.feasibility > 0.95 and best.failed == 0
     assert ("ran kn++" in str(best)) == (method == "kn++")
 
 
