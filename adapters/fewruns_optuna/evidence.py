@@ -17,7 +17,6 @@ from fewruns_optuna.stored import has_result
 from fewruns_optuna.versions import Versions
 
 Params = dict[str, Any]
-NEIGHBOURS = 5
 
 
 class Evidence:
@@ -58,13 +57,12 @@ class Evidence:
                 return found
         return None
 
-    def near(self, point: Point) -> list[tuple[Params, list[FrozenTrial]]]:
-        """The settings that ran nearest to a point, in that order, each with its trials."""
+    def settings_by_distance(self, point: Point) -> list[tuple[Params, list[FrozenTrial]]]:
+        """The settings that ran, each with its trials, from the nearest to a point on."""
         by_setting: dict[frozenset[Any], list[FrozenTrial]] = defaultdict(list)
         for trial in sorted(self._results, key=lambda trial: self._distance(trial, point)):
             by_setting[frozenset(self._space.numbers(trial.params).items())].append(trial)
-        nearest = list(by_setting.values())[:NEIGHBOURS]
-        return [(self._in_order(trials[0].params), trials) for trials in nearest]
+        return [(self._in_order(trials[0].params), trials) for trials in by_setting.values()]
 
     def _layout(self, trial: FrozenTrial) -> frozenset[Any]:
         dependent = self._space.dependent

@@ -37,7 +37,7 @@ class Goal:
 
     @property
     def is_bare(self) -> bool:
-        return len(self._outputs) == 1
+        return len(self.names) == 1
 
     def learn(self, trials: list[FrozenTrial]) -> bool:
         """Take in new trials, and say whether that changes how any trial is read."""
@@ -49,17 +49,17 @@ class Goal:
 
     def avoid(self, parameters: Collection[str]) -> None:
         """Name the outputs unlike the parameters, which a formula would take them for."""
-        self._outputs: list[str] = []
+        self.names: list[str] = []
         for name in [*self._objectives, *map(_label, self.constraints.names)]:
-            while name in parameters or name in self._outputs:
+            while name in parameters or name in self.names:
                 name += "_"
-            self._outputs.append(name)
+            self.names.append(name)
 
     def arguments(self) -> dict[str, Any]:
         """For `fewruns.create`."""
         if self.is_bare:
             return {"direction": self.directions[0]}
-        formulas, count = list(map(_quoted, self._outputs)), len(self.directions)
+        formulas, count = list(map(_quoted, self.names)), len(self.directions)
         return {
             "objective": dict(zip(formulas[:count], self.directions, strict=True)),
             "constraints": [f"{formula} <= 0" for formula in formulas[count:]],
@@ -73,7 +73,7 @@ class Goal:
 
     def outputs(self, trial: FrozenTrial) -> dict[str, float]:
         limited = self.constraints.complete(stored.read_constraints(trial) or {})
-        return dict(zip(self._outputs, [*trial.values, *limited.values()], strict=True))
+        return dict(zip(self.names, [*trial.values, *limited.values()], strict=True))
 
     def notes(self) -> list[str]:
         return self.constraints.notes(lambda name: f'"{_label(name)}"')

@@ -23,6 +23,7 @@ from fewruns_optuna.goal import Goal
 from fewruns_optuna.ownership import Ownership
 from fewruns_optuna.replica import Replica
 from fewruns_optuna.space import Point
+from fewruns_optuna.stand_ins import StandIns
 from fewruns_optuna.stored import Settings, has_result
 
 OVERSHOOT = 0.1  # of the budget: workers that stop a little late do not undo the confirmation
@@ -62,10 +63,12 @@ def recommend(study: Study) -> fr.Recommendation:
     if replica.optimizer is None:
         raise fr.SpaceError("the study has no complete trial with parameters to recommend")
     evidence = Evidence(replica.space, trials, replica.points)
+    stand_ins = StandIns(replica, evidence)
 
     def reported(found: fr.Recommendation) -> fr.Recommendation:
         at_x = evidence.trials_at(found.x)
-        return _uncensored(_in_params(found, evidence, replica.goal), at_x, trials, replica.goal)
+        named = _in_params(found, evidence, replica.goal, stand_ins)
+        return _uncensored(named, at_x, trials, replica.goal)
 
     best = reported(replica.optimizer.recommend())
     if best.front is not None:
@@ -112,7 +115,9 @@ def _left_out(replica: Replica) -> list[str]:
     return [f"Trials left out for {cause}: {count}." for cause, count in counts.items() if count]
 
 
-def _in_params(best: fr.Recommendation, evidence: Evidence, goal: Goal) -> fr.Recommendation:
+def _in_params(
+    best: fr.Recommendation, evidence: Evidence, goal: Goal, stand_ins: StandIns
+) -> fr.Recommendation:
     """The recommendation in the objective's terms. Figures stay only if they are about that `x`."""
 
     def distinct(points: list[Point]) -> list[Params]:
@@ -137,11 +142,7 @@ def _in_params(best: fr.Recommendation, evidence: Evidence, goal: Goal) -> fr.Re
             return revised(best, x=x)
         if goal.is_bare:
             return without_claims(best, x=x, mean=None, n=0)
-    near = [revised(from_trials(best, trials, goal), x=x) for x, trials in evidence.near(point)]
-    if len(goal.directions) > 1:
-        return next((each for each in near if _seems_feasible(each)), near[0])
-    sign = 1 if goal.directions == ["minimize"] else -1
-    return min(near, key=lambda each: (not _seems_feasible(each), sign * (each.mean or 0)))
+    return stand_ins.replace(best, point)
 
 
 def _row(row: dict[str, Any], evidence: Evidence, pruned: bool) -> dict[str, Any]:
@@ -152,10 +153,6 @@ def _row(row: dict[str, Any], evidence: Evidence, pruned: bool) -> dict[str, Any
         row |= dict.fromkeys(row.keys() & {"stderr", "interval", "gap_interval"})
         row |= {"outputs": only_means(row["outputs"])} if "outputs" in row else {}
     return row
-
-
-def _seems_feasible(best: fr.Recommendation) -> bool:
-    return best.feasibility is None or best.feasibility >= 0.5
 
 
 def _uncensored(

@@ -199,6 +199,20 @@ def test_two_workers_whose_trials_overlap():
     assert best.confirmed
 
 
+@pytest.mark.slow
+def test_under_dependent_ranges_the_answer_is_possible_and_feasible():
+    def objective(trial):
+        low = trial.suggest_float("low", 0, 10)
+        high = trial.suggest_float("high", low, 10)
+        trial.set_user_attr("short", 7 - high + 0.2 * noise(trial_seed(trial)))
+        return high + (low - 3) ** 2
+
+    study = run(objective, constraints_func=lambda t: [t.user_attrs["short"]])
+    best = recommend(study)
+    assert best.x in [trial.params for trial in study.trials]
+    assert 7 <= best.x["high"] < 8.5 and best.feasibility >= 0.95
+
+
 def test_a_study_stops_at_its_budget_with_its_last_constraint_read():
     sampler = Sampler(budget=8, seed=0, stop_study=True, constraints_func=at_least_3)
     study = optuna.create_study(sampler=sampler)
