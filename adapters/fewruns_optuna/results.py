@@ -72,8 +72,7 @@ def recommend(study: Study) -> fr.Recommendation:
 
     best = reported(replica.optimizer.recommend())
     if best.front is not None:
-        members = {repr(member.x): member for member in map(reported, best.front)}
-        best = revised(best, front=sorted(members.values(), key=lambda member: member.mean or 0))
+        best = stand_ins.with_front(best, list(map(reported, best.front)))
     if best.designs is not None:
         pruned = any(trial.state == TrialState.PRUNED for trial in trials)
         best = revised(best, designs=[_row(row, evidence, pruned) for row in best.designs])

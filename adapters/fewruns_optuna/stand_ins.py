@@ -14,6 +14,7 @@ from fewruns_optuna.replica import Replica
 from fewruns_optuna.space import Point
 
 NEIGHBOURS = 5
+SIGNS = {"minimize": 1, "maximize": -1}
 USUAL_CONFIDENCE = 0.95
 DOUBT = 1.35  # times a model's error, since the best of many settings is where it errs most kindly
 
@@ -31,13 +32,34 @@ class StandIns:
             self._with_models(revised(from_trials(best, trials, goal), x=x), trials[0].number)
             for x, trials in (settings if goal.constraints.names else settings[:NEIGHBOURS])
         ]
-        safe = [c for c in choices if c.feasibility is None or c.feasibility >= self._confidence]
+        safe = list(filter(self._is_safe, choices))
         if not safe:
             return max(choices, key=lambda choice: choice.feasibility or 0)
         if len(goal.directions) > 1:
             return safe[0]
-        sign = 1 if goal.directions == ["minimize"] else -1
-        return min(safe, key=lambda choice: sign * (choice.mean or 0))
+        return min(safe, key=lambda choice: SIGNS[goal.directions[0]] * (choice.mean or 0))
+
+    def with_front(
+        self, best: fr.Recommendation, members: list[fr.Recommendation]
+    ) -> fr.Recommendation:
+        """Stand-ins can repeat each other, or be beaten by another member."""
+        distinct = {repr(member.x): member for member in members}.values()
+        front = [each for each in distinct if not any(self._beats(d, each) for d in distinct)]
+        if all(member.x != best.x for member in front):
+            best = next((member for member in front if self._beats(member, best)), best)
+        return revised(best, front=sorted(front, key=lambda member: member.mean or 0))
+
+    def _beats(self, one: fr.Recommendation, other: fr.Recommendation) -> bool:
+        if not one.outputs or not other.outputs or not self._is_safe(one):
+            return False
+        gaps = [
+            SIGNS[direction] * (other.outputs[name].mean - one.outputs[name].mean)
+            for name, direction in zip(self._goal.names, self._goal.directions, strict=False)
+        ]
+        return min(gaps) >= 0 and max(gaps) > 0
+
+    def _is_safe(self, choice: fr.Recommendation) -> bool:
+        return choice.feasibility is None or choice.feasibility >= self._confidence
 
     def _with_models(self, choice: fr.Recommendation, number: int) -> fr.Recommendation:
         """A run or two cannot show that a constraint holds, but its neighbours can."""
@@ -47,7 +69,7 @@ class StandIns:
         limited = figures[len(self._goal.directions) :]
         chance = math.prod(map(_chance_of_at_most_zero, limited)) if limited else None
         return revised(
-            choice, mean=figures[0].mean, outputs=only_means(outputs), feasibility=chance
+            choice, mean=figures[0].mean, n=0, outputs=only_means(outputs), feasibility=chance
         )
 
     def _predicted(self, number: int) -> dict[str, fr.Estimate]:

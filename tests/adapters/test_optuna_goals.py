@@ -267,6 +267,19 @@ def test_a_front_with_a_constraint_and_metric_names():
     assert list(best.outputs) == ["cost", "net gain", "constraints[0]"]
 
 
+@pytest.mark.slow
+def test_under_dependent_ranges_a_front_holds_trials_that_do_not_beat_each_other():
+    def objective(trial):
+        high = trial.suggest_float("high", low := trial.suggest_float("low", 0, 10), 10)
+        return high + 0.2 * noise(trial_seed(trial)), low - (high - low - 1) ** 2
+
+    study = run(objective, 25, study=BOTH)
+    best = recommend(study)
+    settings, gains = zip(*((m.x, m.outputs["values[1]"].mean) for m in best.front), strict=True)
+    assert len(gains) > 2 and list(gains) == sorted(set(gains)) and best.x in settings
+    assert all(x in [trial.params for trial in study.trials] for x in settings)
+
+
 def test_the_front_of_a_list_holds_parameters():
     def objective(trial):
         return staffing(trial), abs(trial.params["staff"] - 6) + 0.1 * noise(trial_seed(trial))
