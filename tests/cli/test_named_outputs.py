@@ -90,6 +90,9 @@ def test_a_value_is_read(text, value):
         ("wait=1,234", "set decimal"),
         ("wait: 1 234", "several ways"),
         ("wait: 1, 2, 3", "several ways"),
+        ("wait: 1, 2 n: 3", "several ways"),
+        ("wait: 1 min, 30 s n: 5", "several ways"),
+        ("wait=3 e-5", "several ways"),
         ("wait: 3 to 5", "several ways"),
         ("wait: 3 of 100 n=2", "several ways"),
         ("wait: 1h 30m", "several ways"),
@@ -196,3 +199,9 @@ def test_the_end_of_an_output_is_not_taken_for_all_of_it():
 def test_keys_that_contradict_are_refused(keys, outputs, cause):
     with pytest.raises(OptionError, match=cause):
         read_rule(tomllib.loads(keys), outputs)
+
+
+def test_no_summary_is_made_of_a_part_of_a_long_log():
+    text = "queue=9 t=9\n" + "queue=1 t=1\n" * 5000 + "cost=1 wait=3"
+    found = values(text, 'rows = { queue = "max" }')
+    assert found["queue"] == 9 and values(text, 'rows = "max"').keys() == {"cost", "wait"}

@@ -27,6 +27,7 @@ _LOG_PREFIX = re.compile(
     re.VERBOSE,
 )
 _SEPARATOR = re.compile(r"[;|\t]|,(?!\d)|\s{2,}+|\s-\s")
+_MORE_OF_VALUE = re.compile(r"\s*[-+]?\d[\d.,:]*(?:[hms]|min)?\s")  # as in `wait: 1, 2 cost: 3`
 _BRACKET = re.compile(r"[(\[{]|[)\]}]")
 _OPENING = re.compile(rf"[\"'(]*(?:[−–+-] ?)?(?:{CURRENCY}\s?[(−-]?)?")
 _PLACE_OF_ASIDE = re.compile(r"[^(\[]*\s[(\[]")
@@ -65,7 +66,7 @@ class Assignment(NamedTuple):
         if others and others[0].is_margin and not re.match(r"\) ?[eE×x*·]", others[0].after):
             others = others[1:]
         is_aside = others and _PLACE_OF_ASIDE.match(value, first.end, others[0].start)
-        is_cut = re.match(r"[eEdD][-+]?(?!\w)|[^\W\d]{1,3}\d+[hms]|h\d", first.after)
+        is_cut = re.match(r"[eEdD][-+]?(?!\w)| [eE][-+]\d|[^\W\d]{1,3}\d+[hms]|h\d", first.after)
         if (others and not is_aside) or (is_cut and first.after != "d"):
             advice = "print one plain number, or set decimal or a pattern"
             raise Unreadable(f"{brief(value)} can be read in several ways", line, advice)
@@ -98,9 +99,12 @@ def _parted(text: str, has_value: bool) -> tuple[str, str]:
     if (opening := _last_opening(text)) >= 0:
         return text[:opening], text[opening + 1 :]
     text = text.strip()
-    separators = list(_SEPARATOR.finditer(text))[-10:]
-    if separators := [x for x in separators if _last_opening(text[: x.end()]) < 0]:
-        return text[: separators[-1].start()], text[separators[-1].end() :]
+    for separator in list(_SEPARATOR.finditer(text))[:-10:-1]:
+        value, label = text[: separator.start()], text[separator.end() :]
+        if _last_opening(value) < 0:
+            if not _MORE_OF_VALUE.match(label):
+                return value, label
+            break
     found = list(figures(text[:LONGEST_VALUE]))
     if found and _OPENING.fullmatch(text[: found[0].start]):
         last = found[-1]

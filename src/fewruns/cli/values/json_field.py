@@ -74,8 +74,8 @@ def _values(node: Any, path: str) -> list[Any]:
         return [node]
     if not isinstance(node, dict):
         return [None] * (node is None)
-    keys = [key for key in node if path == key or path.startswith(f"{key}.")]
-    key = max(keys, key=len, default=None)
+    starts = [path, *(path[:end] for end in reversed(range(len(path))) if path[end] == ".")]
+    key = next((start for start in starts if start in node), None)
     return [] if key is None else _values(node[key], path[len(key) + 1 :])
 
 

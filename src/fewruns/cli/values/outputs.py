@@ -40,47 +40,42 @@ class OutputsReader:
         """`given` holds the program's inputs. A text that `is_cut` has lost its beginning."""
         if is_cut:
             text = text.partition("\n")[2]
-        by_name = [name for name in self.needed if self._reader(name).takes_last_number]
+        named = [*dict.fromkeys([*self.needed, *self.own])]
+        named = [name for name in named if name in self.needed or not owner_of_error(name, named)]
+        by_name = [name for name in named if self._reader(name).takes_last_number]
         sources = Sources(text if by_name else "", by_name)
         readings = {}
-        for name in self.needed:
+        for name in named:
             try:
-                if is_cut and self._summarizes(name):
-                    raise Unreadable("only the end of so long an output is read", "", _USE_A_FILE)
-                reading = self._output(name, text, sources)
+                if reading := self._output(name, text, sources, is_cut):
+                    readings[name] = reading
             except NoValue as error:
-                is_named = str(error).startswith((f"{name}:", f"{name} has"))
-                raise type(error)(str(error) if is_named else f"{name}: {error}") from None
-            if reading is None:
+                if name in self.needed:
+                    is_named = str(error).startswith((f"{name}:", f"{name} has"))
+                    raise type(error)(str(error) if is_named else f"{name}: {error}") from None
+            if name in self.needed and name not in readings:
                 raise _missing(name, sources.names())
-            readings[name] = reading
-        sources.recent()
-        for name in self._others(sources.names(), given):
+        is_cut |= sources.keep_to_the_end()
+        for name in _others(sources.names(), [*named, *given]):
             with suppress(NoValue):
-                if reading := self._output(name, text, sources):
+                if reading := self._output(name, text, sources, is_cut):
                     readings[name] = reading
         return readings
 
     def _reader(self, name: str) -> Reader:
         return self.own.get(name, self.usual)
 
-    def _summarizes(self, name: str) -> bool:
-        return self._reader(name).rows not in (None, "last")
-
-    def _others(self, found: list[str], given: Collection[str]) -> list[str]:
-        taken = {name.casefold() for name in (*self.needed, *given, "")}
-        found = [name.removesuffix(".mean") for name in found if not name.endswith(ERROR_ENDINGS)]
-        found = [name for name in found if name.casefold() not in taken][:MOST_OTHERS]
-        own = [name for name in self.own if owner_of_error(name, [*self.needed, *self.own]) is None]
-        return [name for name in dict.fromkeys([*own, *found]) if name not in self.needed]
-
-    def _output(self, name: str, text: str, sources: Sources) -> Reading | None:
+    def _output(self, name: str, text: str, sources: Sources, is_cut: bool) -> Reading | None:
         def find(name: str, reader: Reader) -> Reading | None:
             return sources.find(name, reader) if reader.takes_last_number else reader.read(text, {})
 
         reader = self._reader(name)
+        is_summary = reader.rows not in (None, "last")
+        if is_summary and is_cut:
+            advice = "write it to a file, and name that with result"
+            raise Unreadable("only the end of so long an output is read", advice=advice)
         reading = find(name, reader)
-        if reading is None or self._summarizes(name):  # the errors of its parts are not its own
+        if reading is None or is_summary:  # the errors of its parts are not its own
             return reading
         for key in (name + ending for ending in ERROR_ENDINGS):
             try:
@@ -97,9 +92,6 @@ class OutputsReader:
         return reading
 
 
-_USE_A_FILE = "write it to a file, and name that with result"
-
-
 def owner_of_error(name: str, names: Collection[str]) -> str | None:
     """The one of `names` whose standard error is called `name`."""
     owners = (name.removesuffix(ending) for ending in ERROR_ENDINGS if name.endswith(ending))
@@ -108,6 +100,12 @@ def owner_of_error(name: str, names: Collection[str]) -> str | None:
 
 def figure(value: float, stderr: float | None) -> float | Estimate:
     return value if stderr is None or not math.isfinite(stderr) else Estimate(value, stderr)
+
+
+def _others(found: list[str], taken: list[str]) -> list[str]:
+    known = {name.lower() for name in (*taken, "")}
+    names = (name.removesuffix(".mean") for name in found if not name.endswith(ERROR_ENDINGS))
+    return [name for name in names if name.lower() not in known][:MOST_OTHERS]
 
 
 def _missing(name: str, found: list[str]) -> NoValue:

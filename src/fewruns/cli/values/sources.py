@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cache
 
 from fewruns.cli.values.assignments import Assignment, assignments
 from fewruns.cli.values.csv_field import Column, NoColumn
@@ -13,8 +14,7 @@ from fewruns.cli.values.json_field import Documents
 from fewruns.cli.values.reader import SUMMARIES, Reader
 from fewruns.cli.values.reading import NoValue, Reading, Unreadable
 
-LINES_LISTED = 500  # from the end, for the outputs that no formula names
-LARGEST_LISTED_TABLE = 100_000  # characters
+LISTED = 50_000  # characters from the end, in which to look for outputs that no formula names
 
 
 class Sources:
@@ -29,7 +29,9 @@ class Sources:
             self._json, self._log = Documents(""), text  # it only looked like JSON
         else:
             self._log = self._json.log
-        self._text, self._table = text, None
+        self._text, self._lines = text, self._log.splitlines()
+        self._assignments = cache(lambda line: list(assignments(line)))
+        self._table: Column | None = None
         if not any(self._json_key(name) or any(self._lines_of(name)) for name in needed):
             self._table = next(filter(None, map(self._column, needed)), None)
 
@@ -51,18 +53,17 @@ class Sources:
     def names(self) -> list[str]:
         """What the output seems to have values for."""
         if self._table is not None:
-            return self._table.names * (len(self._text) <= LARGEST_LISTED_TABLE)
-        lines = self._lines[-LINES_LISTED:]
-        labels = (x.name for line in lines for x in assignments(line) if x.value)
+            return self._table.names * (len(self._text) <= LISTED)
+        labels = (x.name for line in self._last_lines() for x in self._assignments(line) if x.value)
         return [*dict.fromkeys([*self._json.names(), *labels])]
 
-    def recent(self) -> None:
-        """From now on, look only at the lines that `names` does. A log may have a million."""
-        self._lines = self._lines[-LINES_LISTED:]
+    def keep_to_the_end(self) -> bool:
+        """Look only at the lines that `names` does, from now on. Returns whether any are lost."""
+        self._lines = self._last_lines()
+        return len(self._log) > LISTED
 
-    @cached_property
-    def _lines(self) -> list[str]:
-        return self._log.splitlines()
+    def _last_lines(self) -> list[str]:
+        return self._log[-LISTED:].splitlines()[len(self._log) > LISTED :]
 
     def _json_key(self, name: str) -> str | None:
         return next(filter(self._json.holds, (name, f"{name}.mean")), None)
@@ -76,12 +77,11 @@ class Sources:
 
     def _lines_of(self, name: str, any_case: bool = True) -> Iterator[Assignment]:
         """The last comes first."""
-        word = max(name.casefold().split(), key=len, default="")
-        for line in reversed(self._lines):
-            if word in line.casefold():
-                for x in reversed(list(assignments(line))):
-                    if x.name == name or (any_case and x.name.casefold() == name.casefold()):
-                        yield x
+        may_have_it = re.compile(re.escape(name.rpartition(" ")[2]) + r"""[\s."']*+[:=]""", re.I)
+        for line in filter(may_have_it.search, reversed(self._lines)):
+            for x in reversed(self._assignments(line)):
+                if x.name == name or (any_case and x.name.lower() == name.lower()):
+                    yield x
 
     def _from_lines(self, name: str, reader: Reader) -> Reading | None:
         found = self._lines_of(name, any_case=not any(self._lines_of(name, any_case=False)))
@@ -91,7 +91,7 @@ class Sources:
         if reader.rows == "last":
             return reading
         values = [reading.value]
-        for earlier in (x.read(reader.mark) for x in found):
+        for earlier in (reading if x.value == last.value else x.read(reader.mark) for x in found):
             if earlier.scale != reading.scale:
                 raise Unreadable(f"{earlier.line!r} has another unit", reading.line)
             if reader.rows is None and earlier.value != reading.value:
