@@ -164,3 +164,50 @@ def test_the_export_gains_columns_and_keeps_names_as_text(fewruns, asked):
         header, first, *_ = (row[3:] for row in csv.reader(file))
     assert " ".join(header) == "cost wait wait.stderr outputs.state '+n value stderr state"
     assert first == ["1.0", "2.0", "0.5", "'@ok", "3.0", "5.0", "1.0", "complete"]
+
+
+def test_a_baseline_is_named_and_the_gain_over_it_is_reported(fewruns, study):
+    top = 'budget = 14\nconfirm = 6\nbaseline = "today"\nobjective = "cost"'
+    path = study(LINES, ["{a}", "{b}"], f'{top}\nconstraints = ["wait <= 90"]', DESIGNS)
+    ended = fewruns("run", path)
+    assert "x       two wings" in ended.out and "wait <= 90: wait = 80" in ended.out
+    found = fewruns("report", path, "--json").json
+    assert found["improvement"]["mean"] == 10 and found["changes"]["wait"]["mean"] == 10
+    assert [row["design"] for row in found["designs"]] == ["two wings", "today"]
+    assert found["feasibility"] > 0.95
+
+
+def test_a_table_of_objectives_gives_a_front(fewruns, study):
+    tables = '[objective]\ncost = "maximize"\nwait = "maximize"\n' + DESIGNS
+    front = fewruns("run", study(LINES, ["{a}", "{b}"], tables=tables), "--json").json["front"]
+    assert sorted(member["outputs"]["wait"]["mean"] for member in front) == [70, 80]
+
+
+@pytest.mark.parametrize("source", ["study.journal.jsonl", "runs.csv"])
+def test_earlier_results_are_found_beside_the_study(fewruns, asked, source):
+    fewruns("tell", asked, 0, "cost=1", "wait=2", "wait_stderr=0.5")
+    fewruns("report", asked, "--csv", asked.with_name("runs.csv"))
+    wider = asked.with_name("wider.toml")
+    wider.write_text(
+        f'{COST}\n[warm_start]\nresults = "{source}"\nold_values = {{ b = 3 }}\n[space]\n'
+        'a = { type = "int", low = 0, high = 200 }\nb = { type = "int", low = 0, high = 5 }'
+    )
+    assert fewruns("ask", wider).status == fewruns("ask", wider).status == 0
+    earlier, *pending = fr.load(asked.with_name("wider.journal.jsonl")).history
+    assert earlier["x"] == history(asked)[0]["x"] | {"b": 3} and len(pending) == 2
+    assert earlier["outputs"] == {"cost": 1, "wait": fr.Estimate(2, 0.5)}
+    assert fewruns("report", wider, "--csv", "wider.csv").status == 0
+
+
+def test_a_run_ends_at_its_time_limit(fewruns, study):
+    top = 'budget = 500\nmethod = "es"\nconfirm = 2\ntime_limit = 0.3'
+    path = study("print(sys.argv[1])", top=top)
+    assert fewruns("run", path, "--json").json["stop_reason"] == "time_limit"
+    assert len(history(path)) < 500
+
+
+def test_no_run_breaks_a_constraint_through_a_format(fewruns, study):
+    tables = "[space]\n" + "".join(f'{x} = {{ type = "float", low = 0, high = 1 }}\n' for x in "ab")
+    top = 'budget = 12\nmethod = "es"\nconstraints = ["a + b <= 0.25"]'
+    path = study("print(-float(sys.argv[1]))", ["{a:.1f}", "{b:.1f}"], top, tables)
+    assert "could break its constraint" in fewruns("run", path).refusal()

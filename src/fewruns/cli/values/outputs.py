@@ -15,6 +15,7 @@ from fewruns.problem.formula import quoted
 from fewruns.problem.outcome import Estimate
 
 MOST_OTHERS = 100  # outputs that are kept although the study names them nowhere
+MOST_WORDS = 4  # in the name of one of those: a longer label is a sentence of a log
 ERROR_ENDINGS = ("_stderr", ".stderr")
 
 
@@ -105,7 +106,8 @@ def figure(value: float, stderr: float | None) -> float | Estimate:
 def _others(found: list[str], taken: list[str]) -> list[str]:
     known = {name.lower() for name in (*taken, "")}
     names = (name.removesuffix(".mean") for name in found if not name.endswith(ERROR_ENDINGS))
-    return [name for name in names if name.lower() not in known][:MOST_OTHERS]
+    terse = (name for name in names if len(name.split()) <= MOST_WORDS)
+    return [name for name in terse if name.lower() not in known][:MOST_OTHERS]
 
 
 def _missing(name: str, found: list[str]) -> NoValue:
