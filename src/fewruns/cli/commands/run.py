@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from contextlib import closing
+from typing import Any
 
 from tqdm import tqdm
 
@@ -66,7 +67,7 @@ class _Session:
         if self._audit.message:
             keeper_of(search).refund(self._audit.lost)
             raise CommandError(f"{self._audit.message}. Those runs are refunded")
-        if self._failures and all(run["state"] != "complete" for run in search.history):
+        if self._failures and not any(map(_has_worked, search.history)):
             count = counted(len(self._failures), "run")
             raise CommandError(f"the first {count} failed: {self._failures[-1]}")
         if breakdown is not None:
@@ -106,9 +107,16 @@ def _set_aside_false_start(study: Study) -> None:
     """Failures of a program that has never worked say nothing about its settings."""
     if not (study.failures.is_dir() and study.journal.is_file() and study.journal.stat().st_size):
         return
-    if all(run["state"] == "failed" for run in load(study.journal).history):
+    is_warm = "warm_start" in study.search  # then those results come back by themselves
+    runs = [run for run in load(study.journal).history if run["id"] is not None or not is_warm]
+    if all(run["state"] == "failed" for run in runs):
         study.journal.replace(study.failures / study.journal.name)
         note("no earlier run worked, so the search starts anew")
+
+
+def _has_worked(run: dict[str, Any]) -> bool:
+    """An earlier study's result does not show that this program does."""
+    return run["state"] == "complete" and run["id"] is not None
 
 
 def _note_above_bar(message: str) -> None:
