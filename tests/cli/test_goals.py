@@ -211,3 +211,14 @@ def test_no_run_breaks_a_constraint_through_a_format(fewruns, study):
     top = 'budget = 12\nmethod = "es"\nconstraints = ["a + b <= 0.25"]'
     path = study("print(-float(sys.argv[1]))", ["{a:.1f}", "{b:.1f}"], top, tables)
     assert "could break its constraint" in fewruns("run", path).refusal()
+
+
+@pytest.mark.slow
+def test_the_page_and_the_front_are_written(fewruns, study, tmp_path):
+    path = study(LINES, ["{a}", "{b}"], 'budget = 8\nobjective = ["cost", "wait"]', DESIGNS)
+    fewruns("run", path)
+    assert fewruns("report", path, "--html", "page.html", "--plots", "plots").status == 0
+    assert "two wings" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert (tmp_path / "plots" / "front.png").exists()
+    assert fewruns("report", path, "--html", "page.html").status == 0
+    assert "not an earlier page" in fewruns("report", path, "--html", path).refusal()

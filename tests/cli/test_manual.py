@@ -33,6 +33,8 @@ def test_the_page_runs_from_top_to_bottom(tmp_path, shell_environment):
     assert "has an effect, and fixes the result" in printed
     assert printed.count("stopped: budget") >= 4 and not list(tmp_path.glob("*.failed"))
     assert (tmp_path / "history.csv").exists() and (tmp_path / "plots" / "progress.png").exists()
+    assert "wait <= 10: wait = " in printed and "x       more nurses" in printed
+    assert "beds" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow

@@ -67,7 +67,7 @@ examples:
 
 REPORT = """\
 example:
-  fewruns report study.toml --csv history.csv --plots plots"""
+  fewruns report study.toml --csv history.csv --plots plots --html report.html"""
 
 
 class StoreOnce(argparse.Action):
@@ -141,6 +141,7 @@ def _parser() -> Parser:
     add = command("report", "print a study's recommendation so far", REPORT).add_argument
     add("--csv", type=Path, metavar="FILE", help="write every run to this file")
     add("--plots", type=Path, metavar="FOLDER", help="write PNG plots into this folder")
+    add("--html", type=Path, metavar="FILE", help="write a page that explains the answer")
 
     summary = "rank the designs in a table, and plan more runs"
     table_flags.add_flags(command("next", summary, table_flags.EXAMPLES))

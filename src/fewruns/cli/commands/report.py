@@ -1,4 +1,4 @@
-"""`fewruns report`: the recommendation so far, the history as CSV, and the plots."""
+"""`fewruns report`: the recommendation so far, the history as CSV, the plots and the page."""
 
 from __future__ import annotations
 
@@ -27,6 +27,8 @@ def execute(arguments: Namespace) -> Reply:
         note(f"wrote {arguments.csv}")
     if arguments.plots:
         _write_plots(arguments.plots, search, best)
+    if arguments.html:
+        _write_page(arguments.html, search)
 
     text, fields = summary(best)
     pending = [trial.id for trial in search.pending]
@@ -35,6 +37,16 @@ def execute(arguments: Namespace) -> Reply:
         more = ", ..." * (len(pending) > PENDING_SHOWN)
         text += f"\npending {', '.join(map(str, pending[:PENDING_SHOWN]))}{more}"
     return Reply(text, fields)
+
+
+def _write_page(path: Path, search: Optimizer) -> None:
+    from fewruns.report.explanation import explain
+
+    earlier = path.read_bytes() if path.is_file() else b""
+    if earlier and not (earlier[:14].lower() == b"<!doctype html" and b"fewruns" in earlier):
+        raise CommandError(f"{path} is not an earlier page; move it, or name another file")
+    explain(search).to_html(path)
+    note(f"wrote {path}")
 
 
 def _write_plots(folder: Path, search: Optimizer, best: Recommendation) -> None:
@@ -60,5 +72,7 @@ def _write_plots(folder: Path, search: Optimizer, best: Recommendation) -> None:
         save("variables" if page == 1 else f"variables-{page}", panels[0])
     if best.subset is not None:
         save("designs", plot.designs(search))
+    if best.front:
+        save("front", plot.front(search))
     if isinstance(search, PartitionSearch):
         save("boxes", plot.boxes(search))
