@@ -115,6 +115,8 @@ def test_an_output_that_goes_missing_later_fails_the_run(tmp_path):
     opt = search(journal=(path := tmp_path / "j"))
     for value in ({"cost": 1, "wait": 2}, {"cost": 1}, {"cost": 1, "wait": "n/a"}):
         opt.tell(opt.ask(), value)
+    with pytest.raises(fr.TrialError, match="told: cost, wiat"):  # but not in a correction
+        opt.correct(1, {"cost": 1, "wiat": 2})
     opt.correct(0, None)
     assert [run["state"] for run in fr.load(path).history] == ["failed"] * 3
 

@@ -1,9 +1,11 @@
 """Named outputs through `minimize`, wherever the runs are made."""
 
 import dataclasses
+import sys
 from collections import namedtuple
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import ModuleType
 
 import pytest
 
@@ -56,6 +58,12 @@ def test_every_form_arrives_with_its_errors(place, tmp_path):
     assert best.x == {"beds": 3} and best.feasibility > 0.95
     assert (best.improvement.mean, best.changes["wait"].mean) == pytest.approx((2, 2))
     assert fr.load(tmp_path / "j").recommend() == best
+
+
+def test_another_thread_may_be_halfway_through_importing_pandas(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", ModuleType("pandas"))
+    best = fr.minimize(lambda x: {"cost": x["beds"]}, DESIGNS, budget=5, objective="cost")
+    assert best.x == {"beds": 1}
 
 
 def test_a_misspelt_output_stops_the_search_after_one_run():

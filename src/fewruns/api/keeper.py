@@ -13,6 +13,7 @@ from fewruns.api.clock import Clock
 from fewruns.base.arrays import FloatArray
 from fewruns.base.errors import JournalError
 from fewruns.journal.journal import Journal
+from fewruns.study.checking import checked
 from fewruns.study.events import Added, Asked, Event, Refunded, Reopened, Told
 from fewruns.study.study import Study
 
@@ -101,7 +102,7 @@ class Keeper:
         return [i for i in self.to_offer if i in self.study.ledger.pending]
 
     def _accept(self, event: Event) -> None:
-        self.study = self.study.after(self.study.checked(event))
+        self.study = self.study.after(checked(self.study, event))
 
     @contextmanager
     def _turn_in(self, journal: Journal) -> Iterator[None]:

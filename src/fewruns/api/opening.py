@@ -19,6 +19,7 @@ from fewruns.journal.space import SpaceRecord
 from fewruns.strategies.base import Strategy
 from fewruns.strategies.selection.shortlist import RandomShortlist
 from fewruns.strategies.selection.subset import Subset
+from fewruns.study.checking import checked
 from fewruns.study.events import Cancelled, Extended, SeedsLimited
 from fewruns.study.seeds import read_max_seed
 from fewruns.study.study import Study
@@ -82,7 +83,7 @@ def resume(
         )
     with keeper.turn():
         if budget > (keeper.study.budget.total or 0):  # another process may have raised it
-            keeper.commit(keeper.study.checked(Extended(budget)))
+            keeper.commit(checked(keeper.study, Extended(budget)))
     return keeper
 
 
@@ -129,7 +130,7 @@ def _limit_seeds(keeper: Keeper, max_seed: Any, budget: int | None) -> None:
     if max_seed is None or read_max_seed(max_seed, budget) == keeper.study.seeds.max_seed:
         return
     with keeper.turn():
-        keeper.commit(keeper.study.checked(SeedsLimited(max_seed)))
+        keeper.commit(checked(keeper.study, SeedsLimited(max_seed)))
         for trial_id, run in list(keeper.study.ledger.pending.items()):
             if run.seed is not None and run.seed > max_seed:
                 keeper.commit(Cancelled(trial_id))

@@ -19,6 +19,7 @@ from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
 from fewruns.problem.goal import USUAL_CONFIDENCE, USUAL_FRONT_SIZE
 from fewruns.problem.outcome import read_outcome
 from fewruns.strategies.base import Strategy
+from fewruns.study.checking import checked
 from fewruns.study.events import Added, Asked, Cancelled, Corrected, Extended, Told
 from fewruns.study.frame import to_frame
 from fewruns.study.recommendation import Recommendation
@@ -218,7 +219,7 @@ class Optimizer:
             told = Told(study.ledger.pending_id(trial), read_outcome(value))
             if x is not None:
                 told = told._replace(moved=study.space.read(x, study.ledger.pending[told.id].tag))
-            self._keeper.commit(study.checked(told))
+            self._keeper.commit(checked(study, told))
 
     def correct(self, trial: Trial | int, value: Any) -> None:
         """Replace the result of a told trial. The search goes on as if it had been told so.
@@ -237,7 +238,7 @@ class Optimizer:
         with self._keeper.turn():
             study = self._keeper.study
             corrected = Corrected(study.ledger.told_id(trial), read_outcome(value))
-            self._keeper.commit(study.checked(corrected))
+            self._keeper.commit(checked(study, corrected))
 
     def cancel(self, trial: Trial | int) -> None:
         """Withdraw a pending trial, and refund its run."""
@@ -256,13 +257,13 @@ class Optimizer:
             study = self._keeper.study
             coordinates = study.space.read(trial.x, trial.tag)
             asked = Asked(trial.id, coordinates, trial.seed, copy.deepcopy(trial.tag))
-            self._keeper.commit(study.checked(asked))
+            self._keeper.commit(checked(study, asked))
 
     def add(self, x: Any, value: Any) -> None:
         """Record a result that was not asked for, such as a warm start. It is not charged."""
         with self._keeper.turn():
             study = self._keeper.study
-            self._keeper.commit(study.checked(Added(study.space.read(x), read_outcome(value))))
+            self._keeper.commit(checked(study, Added(study.space.read(x), read_outcome(value))))
 
     def extend(self, runs: int) -> None:
         """Raise the budget, so that the search goes on. Its answer is confirmed anew."""
@@ -270,7 +271,7 @@ class Optimizer:
         with self._keeper.turn():
             if runs or self.budget is None:
                 extended = Extended((self.budget or 0) + runs)
-                self._keeper.commit(self._keeper.study.checked(extended))
+                self._keeper.commit(checked(self._keeper.study, extended))
 
     def recommend(self) -> Recommendation:
         """The best point so far, and how sure that is. It does not change what is asked next."""

@@ -10,6 +10,7 @@ from fewruns.api.keeper import Keeper
 from fewruns.api.warm.results import warm_start_event
 from fewruns.api.warm.sources import read_source
 from fewruns.base import checks
+from fewruns.study.checking import checked
 from fewruns.study.study import Study
 
 
@@ -33,7 +34,7 @@ class Start:
         with keeper.turn():  # so that of several processes, only the first adds the results
             event = warm_start_event(self._source, self._space, keeper.study)
             if event is not None:
-                keeper.commit(keeper.study.checked(event))
+                keeper.commit(checked(keeper.study, event))
         if event is not None and event.left_out:
             warnings.warn(keeper.study.earlier.notes()[0], stacklevel=3)
         return keeper

@@ -46,13 +46,17 @@ def as_cell(value: Any) -> Any:
         value = value.to_numpy()
     if isinstance(value, np.ndarray) and value.size == 1:
         value = None if np.ma.is_masked(value) else value.item()
-    pandas = sys.modules.get("pandas")
-    return None if pandas and (value is pandas.NA or value is pandas.NaT) else value
+    return None if any(value is missing for missing in from_pandas("NA", "NaT")) else value
+
+
+def from_pandas(*names: str) -> tuple[Any, ...]:
+    """Whoever has an object of pandas has imported it. Another thread may be halfway through."""
+    known = getattr(sys.modules.get("pandas"), "__dict__", {})
+    return tuple(known[name] for name in names if name in known)
 
 
 def _is_pandas(value: Any, *classes: str) -> bool:
-    pandas = sys.modules.get("pandas")  # whoever has such an object has imported it
-    return pandas is not None and isinstance(value, tuple(getattr(pandas, c) for c in classes))
+    return isinstance(value, from_pandas(*classes))
 
 
 def _check_labels(labels: Any) -> None:

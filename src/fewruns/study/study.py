@@ -1,4 +1,4 @@
-"""A search as the sum of its events: they are checked here, logged, and passed to the strategy."""
+"""A search as the sum of its events: they are logged here, and passed to the strategy."""
 
 from __future__ import annotations
 
@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fewruns.base import checks
 from fewruns.base.arrays import FloatArray
-from fewruns.base.errors import BudgetError, BudgetExhausted, TrialError
+from fewruns.base.errors import BudgetExhausted
 from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Observations, Table
 from fewruns.problem.outcome import Outcome
@@ -36,8 +35,8 @@ from fewruns.study.events import (
     WarmStarted,
 )
 from fewruns.study.first_runs import steered
-from fewruns.study.ledger import Entry, Ledger
-from fewruns.study.seeds import SEED_LIMIT, Seeds, read_max_seed
+from fewruns.study.ledger import Ledger
+from fewruns.study.seeds import Seeds, read_max_seed
 from fewruns.study.setup import Setup
 
 MOST_PENDING_SHARE = 0.25
@@ -82,49 +81,6 @@ class Study:
         # Most runs have the tag of the one before, and the log need keep it only once.
         self._last_tag = self._last_tag if tag == self._last_tag else tag
         return Asked(trial_id, coordinates, seed, self._last_tag)
-
-    def checked(self, event: Event) -> Event:
-        """An event from outside, ready to apply. An error says why it cannot happen now."""
-        match event:
-            case Asked(trial_id, _, seed):
-                trial_id = self.ledger.unused_id(trial_id)
-                if not checks.is_whole(seed) or not 0 <= seed < SEED_LIMIT:
-                    raise TrialError(f"a trial's seed must be from 0 to 2**31 - 1, got {seed!r}")
-                if self.budget.remaining == 0:
-                    raise self.exhausted()
-                return event._replace(id=trial_id, seed=int(seed))
-            case Told(trial_id, outcome, moved):
-                trial_id = self.ledger.pending_id(trial_id)
-                asked = self.ledger.entries[trial_id].coordinates
-                moved = None if moved is None or (moved == asked).all() else moved
-                outcome = self._settled(outcome, asked if moved is None else moved)
-                return Told(trial_id, outcome, moved)
-            case Added():
-                return self._checked_result(event)
-            case WarmStarted(results, hints, left_out):
-                results, hints = (
-                    tuple(map(self._checked_result, each)) for each in (results, hints)
-                )
-                return WarmStarted(results, hints, left_out)
-            case Concluded(confirm):
-                return Concluded(checks.whole("confirm", confirm, 0))
-            case Corrected(trial_id, outcome):
-                entry = self.ledger.entries[trial_id := self.ledger.told_id(trial_id)]
-                return Corrected(trial_id, self._settled(outcome, entry.coordinates, entry))
-            case Cancelled(trial_id):
-                return Cancelled(self.ledger.pending_id(trial_id))
-            case Extended(budget):
-                if self.budget.total is None:
-                    raise BudgetError("an open-ended search (budget=None) has no budget to extend")
-                budget = checks.whole("the budget", budget, self.budget.total + 1)
-                read_max_seed(self.seeds.max_seed, budget)
-                return Extended(budget)
-            case SeedsLimited(max_seed):
-                read_max_seed(checks.whole("max_seed", max_seed, 1), self.budget.total)
-                return SeedsLimited(int(max_seed))
-            case Refunded(ids):
-                return Refunded(tuple(map(self.ledger.told_id, ids)))
-        return event
 
     def after(self, event: Event) -> Study:
         """This study with the event applied, or a new one if the event changes the past."""
@@ -192,19 +148,6 @@ class Study:
             return rows
         names = (space.given_name(int(e.coordinates[0])) for e in self.ledger.entries.values())
         return [row | {"design": name} for row, name in zip(rows, names, strict=True)]
-
-    def _checked_result(self, added: Added) -> Added:
-        coordinates, outcome, seed = added
-        return Added(coordinates, self._settled(outcome, coordinates), seed)
-
-    def _settled(
-        self, outcome: Outcome, coordinates: FloatArray, old: Entry | None = None
-    ) -> Outcome:
-        goal = self.setup.goal
-        if outcome.outputs is None and not goal.objectives:
-            return outcome
-        others = self.ledger.complete - (old is not None and old.state == "complete")
-        return goal.settled(outcome, self.space.encode(coordinates), not others)
 
     def _to_confirm(self) -> tuple[FloatArray, int | None]:
         """The next confirming run's point, and its seed if it is the baseline's half of a pair.

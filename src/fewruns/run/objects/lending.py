@@ -8,7 +8,6 @@ from __future__ import annotations
 import copy
 import logging
 import operator
-import sys
 import threading
 from array import array
 from collections.abc import Callable, Iterator
@@ -17,6 +16,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from fewruns.problem.rows import from_pandas
 from fewruns.run.objects.generators import is_generator
 from fewruns.run.objects.parts import (
     Absent,
@@ -172,7 +172,4 @@ def _is_editable(obj: Any) -> bool:
 
 
 def _is_table(obj: Any) -> bool:
-    pandas = sys.modules.get("pandas")
-    return is_a(obj, np.ndarray) or (
-        pandas is not None and is_a(obj, (pandas.DataFrame, pandas.Series))
-    )
+    return is_a(obj, (np.ndarray, *from_pandas("DataFrame", "Series")))
