@@ -218,7 +218,8 @@ def test_the_page_and_the_front_are_written(fewruns, study, tmp_path):
     path = study(LINES, ["{a}", "{b}"], 'budget = 8\nobjective = ["cost", "wait"]', DESIGNS)
     fewruns("run", path)
     assert fewruns("report", path, "--html", "page.html", "--plots", "plots").status == 0
-    assert "two wings" in (tmp_path / "page.html").read_text(encoding="utf-8")
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "two wings" in page and "fewruns run study.toml" in page and "seed = 1 " in page
     assert (tmp_path / "plots" / "front.png").exists()
     assert fewruns("report", path, "--html", "page.html").status == 0
     assert "not an earlier page" in fewruns("report", path, "--html", path).refusal()

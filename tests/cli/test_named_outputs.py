@@ -205,3 +205,8 @@ def test_no_summary_is_made_of_a_part_of_a_long_log():
     text = "queue=9 t=9\n" + "queue=1 t=1\n" * 5000 + "cost=1 wait=3"
     found = values(text, 'rows = { queue = "max" }')
     assert found["queue"] == 9 and values(text, 'rows = "max"').keys() == {"cost", "wait"}
+
+
+def test_a_rule_under_a_misspelt_name_is_pointed_out():
+    with pytest.warns(UserWarning, match="how to read wiat, but its formulas use wait"):
+        read_rule({"pattern": {"wiat": "(.)"}}, ("cost", "wait"))

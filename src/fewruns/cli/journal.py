@@ -31,7 +31,7 @@ def begin_or_resume(study: Study, **arguments: Any) -> Optimizer:
 
 def check_arguments(study: Study) -> None:
     try:
-        create(space=study.space, **study.search)
+        create(space=study.space, **study.search, **study.clock)
     except FewrunsError as error:
         raise CommandError(f"{study.path}: {error}") from None
 

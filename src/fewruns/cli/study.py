@@ -84,6 +84,11 @@ class Study:
         return journal_of(self.path)
 
     @property
+    def clock(self) -> dict[str, Any]:
+        """The arguments that apply only while one command makes the runs."""
+        return {} if self.time_limit is None else {"time_limit": self.time_limit}
+
+    @property
     def failures(self) -> Path:
         """The folder with the output of each failed run."""
         return self.folder / f"{self.path.stem}.failed"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import shlex
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ def execute(arguments: Namespace) -> Reply:
     if arguments.plots:
         _write_plots(arguments.plots, search, best)
     if arguments.html:
-        _write_page(arguments.html, search)
+        _write_page(arguments.html, search, arguments.study.name)
 
     text, fields = summary(best)
     pending = [trial.id for trial in search.pending]
@@ -39,13 +40,20 @@ def execute(arguments: Namespace) -> Reply:
     return Reply(text, fields)
 
 
-def _write_page(path: Path, search: Optimizer) -> None:
-    from fewruns.report.explanation import explain
+def _write_page(path: Path, search: Optimizer, study: str) -> None:
+    from fewruns.report.analysis import Analysis
+    from fewruns.report.page.render import document
+    from fewruns.report.record import Record
 
     earlier = path.read_bytes() if path.is_file() else b""
     if earlier and not (earlier[:14].lower() == b"<!doctype html" and b"fewruns" in earlier):
         raise CommandError(f"{path} is not an earlier page; move it, or name another file")
-    explain(search).to_html(path)
+    code = (
+        f"# Put seed = {search.seed} at the top of the study file, and move its journal away.\n"
+        f"fewruns run {shlex.quote(study)}    # or fewruns ask and fewruns tell"
+    )
+    page = document(Analysis(Record(search), None), title=None, loss=None, code=code)
+    path.write_bytes(page.encode("utf-8", "replace"))
     note(f"wrote {path}")
 
 

@@ -32,8 +32,7 @@ def execute(arguments: Namespace) -> Reply:
     program = TrialProgram(study)
     with only_run_of(study):
         _set_aside_false_start(study)
-        limit = {} if study.time_limit is None else {"time_limit": study.time_limit}
-        search = begin_or_resume(study, **limit)
+        search = begin_or_resume(study, **study.clock)
         if search.done:
             note(f"the search is done after {counted(search.spent, 'run')}; raise budget for more")
         try:

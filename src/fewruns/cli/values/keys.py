@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import difflib
 import re
+import warnings
+from collections.abc import Collection
 from typing import Any
 
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
 from fewruns.base.numerals import MARKS
-from fewruns.cli.values.outputs import OutputsReader
+from fewruns.cli.values.outputs import ERROR_ENDINGS, OutputsReader
 from fewruns.cli.values.reader import SUMMARIES, Reader
 
 BY_OUTPUT = ("pattern", "field", "rows")  # each may be a table
@@ -47,6 +50,7 @@ def read_rule(entries: dict[str, Any], outputs: tuple[str, ...] | None) -> Reade
             own[name] = _reader(shared | keys)
         except OptionError as error:
             raise OptionError(f'"{name}": {error}') from None
+    _warn_of_misspelt(own, outputs)
     return OutputsReader(outputs, own, _reader(shared))
 
 
@@ -55,6 +59,16 @@ def text_at(entries: dict[str, Any], key: str, example: str) -> str | None:
     if text is not None and (not isinstance(text, str) or not text.strip() or "\0" in text):
         raise OptionError(f"{key} must be text, like {example}, got {checks.brief(text)}")
     return text
+
+
+def _warn_of_misspelt(named: Collection[str], outputs: Collection[str]) -> None:
+    """The output would then be looked for by its name, which may label something else."""
+    unused = {name.lower(): name for name in named if name not in outputs}
+    unused = {key: name for key, name in unused.items() if not name.endswith(ERROR_ENDINGS)}
+    for output in (name for name in outputs if name not in named):
+        for close in difflib.get_close_matches(output.lower(), unused, n=1, cutoff=0.75):
+            message = f"the study says how to read {unused[close]}, but its formulas use {output}"
+            warnings.warn(message, stacklevel=1)
 
 
 def _flat(table: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -15,8 +15,10 @@ from fewruns.report.page.repeat import caveats, code, versions
 USUAL_TITLE = "The recommended settings"
 
 
-def document(analysis: Analysis, title: str | None, loss: float | None) -> str:
-    return _templates().get_template("document.html").render(_content(analysis, title, loss))
+def document(analysis: Analysis, title: str | None, loss: float | None, **parts: str) -> str:
+    """`parts` replace those of the page, as a command does the `code` that repeats the search."""
+    content = _content(analysis, title, loss) | parts
+    return _templates().get_template("document.html").render(content)
 
 
 def fragment(analysis: Analysis) -> str:
