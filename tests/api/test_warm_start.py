@@ -210,9 +210,10 @@ def test_bad_sources(source, message):
         "\ufeffa;value\r\n1,5;1.234,5\r\n\r\n",
         "sep=|\n a | value \n1.5|1234.5",
         '# runs\na\tvalue\tnote\n1.5\t1.2345e3\t"x, y; z"\na\tvalue\tnote\n',
+        "My runs,\n\nA,Value\n1.5,1234.5\n",
         'a,value\n"1,5","1234,5"\n',
     ],
-    ids=["plain", "german", "declared", "tabs", "quoted"],
+    ids=["plain", "german", "declared", "tabs", "title", "quoted"],
 )
 def test_kinds_of_csv(text, tmp_path):
     (path := tmp_path / "runs.csv").write_bytes(text.encode())
@@ -227,8 +228,9 @@ def test_kinds_of_csv(text, tmp_path):
         ("a,value\n1,2\n3\n", "line 3 has 1 cells"),
         ("a,a,value\n1,2,3\n", "different names"),
         ("PK\x03\x04", "workbook"),
+        ("", "no header"),
     ],
-    ids=range(5),
+    ids=range(6),
 )
 def test_a_csv_that_could_be_misread_is_refused(text, message, tmp_path):
     (path := tmp_path / "runs.csv").write_text(text)

@@ -109,6 +109,15 @@ def test_without_noise_three_pairs_do():
     assert (best.stop_reason, best.improvement) == ("no noise", fr.Estimate(4, 0, (4, 4), 3))
 
 
+def test_an_output_without_noise_is_not_blurred_by_another_and_a_flag_is_not_trusted():
+    def f(x, seed):
+        return {"cost": 100 * x, "wait": noise(seed) - x, "late": 0}
+
+    same = dict(budget=30, seed=1, objective="cost", constraints=["wait <= 9"], baseline=3)
+    best = fr.minimize(f, fr.Designs([1, 2, 3]), **same)
+    assert best.improvement.interval == (200, 200) and best.changes["late"].interval[1] > 0.2
+
+
 def test_a_told_error_is_not_lost_when_results_repeat():
     assert search(lambda x: fr.Estimate(x["a"], 0.5)).improvement.stderr == pytest.approx(0.5**0.5)
 

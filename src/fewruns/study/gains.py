@@ -14,6 +14,7 @@ from fewruns.problem.outcome import Estimate, Outcome
 from fewruns.problem.run import Run
 from fewruns.stats.intervals import TAIL, student_quantile
 from fewruns.stats.paired import paired_interval, pseudo_values
+from fewruns.study.accuracy import RUNS_TO_TRUST_A_TIE
 from fewruns.study.figures import Figures
 from fewruns.study.nearby_noise import nearby_noise
 from fewruns.study.printing import show_runs
@@ -88,7 +89,8 @@ class Comparison:
             return None
         differences = after - before
         mean = float(differences[0] + (differences - differences[0]).mean()) + 0.0
-        noisy = self._study.observations.noisy or bool(np.ptp(before) or np.ptp(after))
+        noisy = self._study.observations.noisy if told is None else _may_have_noise(told)
+        noisy |= bool(np.ptp(before) or np.ptp(after))
         if not noisy and told is not None and (error := self._told_error(told)):
             reach = error * student_quantile(1 - TAIL, math.inf)
             return Estimate(mean, error, (mean - reach, mean + reach), pairs)
@@ -150,6 +152,15 @@ class Comparison:
         entries = self._study.ledger.entries
         outcomes = {run.seed: entries[run.id].outcome for run in runs if run.id is not None}
         return {seed: outcome for seed, outcome in outcomes.items() if not outcome.failed}
+
+
+def _may_have_noise(told: Table) -> bool:
+    """Whether two runs of one point have differed. A 0/1 output must agree often to rule it out."""
+    sites = len(np.unique(told.points, axis=0))
+    if len(np.unique(np.column_stack([told.points, told.costs]), axis=0)) > sites:
+        return True
+    is_flag = np.isin(np.abs(told.costs), (0, 1)).all()
+    return bool(is_flag) and len(told.costs) - sites < RUNS_TO_TRUST_A_TIE
 
 
 def _exactly(value: float) -> Estimate:

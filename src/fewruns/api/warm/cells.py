@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
@@ -34,7 +35,7 @@ def spelling(entry: Any) -> str:
         return str(bool(value))
     if is_number(value):
         return f"{float(value):.15g}"
-    return value if isinstance(value, str) else label(value)
+    return unicodedata.normalize("NFC", value) if isinstance(value, str) else label(value)
 
 
 class Spellings:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 from fewruns.base.checks import brief
 from fewruns.base.errors import OptionError
@@ -28,12 +30,14 @@ def csv_rows(text: str, most: int) -> Iterator[tuple[str, dict[str, Cell]]]:
     declared = _DECLARED.match(text)
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
-    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda each: _width(text, each))
+    delimiter = declared[1] if declared else max(DELIMITERS, key=lambda each: _merit(text, each))
     lines = _lines(text, delimiter)
     _, names = next(lines, (0, []))
+    if not names:
+        raise OptionError("the file has no header with a name for each column")
     if repeated := [name for name, uses in Counter(names).items() if name and uses > 1]:
         raise OptionError(f"the columns need different names, got {brief(repeated[0])} twice")
-    rows = [line for _, line in zip(range(most), lines, strict=False) if line[1] != names]
+    rows = list(islice((line for line in lines if line[1] != names), most))
     mark = _decimal_mark({cell for _, cells in rows for cell in cells}, delimiter)
     width = max((place + 1 for place, name in enumerate(names) if name), default=0)
     for number, cells in rows:
@@ -44,24 +48,23 @@ def csv_rows(text: str, most: int) -> Iterator[tuple[str, dict[str, Cell]]]:
 
 
 def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Those with anything in them. Before the header, one that starts with # is a comment."""
+    """Those with anything in them. Before the header, one with a single entry is a title."""
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     has_header = False
     try:
         for cells in reader:
-            is_comment = cells and cells[0].startswith("#") and not any(cells[1:])
-            if any(map(str.strip, cells)) and (has_header or not is_comment):
+            if sum(bool(cell.strip()) for cell in cells) > (0 if has_header else 1):
                 has_header = True
                 yield reader.line_num, [_ESCAPED.sub("", cell.strip()) for cell in cells]
     except csv.Error as error:
         raise OptionError(f"line {reader.line_num} is not CSV: {error}") from None
 
 
-def _width(text: str, delimiter: str) -> int:
-    """The columns that the header and the first row both have, if this is the delimiter."""
-    lines = zip(range(2), _lines(text[:100_000], delimiter), strict=False)
-    widths = [len(cells) for _, (_, cells) in lines]
-    return min(widths, default=0) * (1 + (len(set(widths)) == 1))
+def _merit(text: str, delimiter: str) -> tuple[float, ...]:
+    """The right one finds the header first, and as many cells in the first row, and the most."""
+    lines = list(islice(_lines(text[:100_000], delimiter), 2))
+    widths = {len(cells) for _, cells in lines}
+    return (-lines[0][0], len(widths) == 1, min(widths)) if lines else (-math.inf,)
 
 
 def _decimal_mark(cells: set[str], delimiter: str) -> str:

@@ -14,6 +14,7 @@ from fewruns.base.checks import is_whole
 from fewruns.base.errors import FewrunsError, OptionError
 from fewruns.problem.variables import Designs
 from fewruns.study.events import Added, WarmStarted
+from fewruns.study.frame import OWN_COLUMNS
 from fewruns.study.ledger import Entry
 from fewruns.study.seeds import SEED_LIMIT
 from fewruns.study.study import Study
@@ -39,7 +40,9 @@ def _sorted_out(
     hints: list[Added] = []
     left_out: Counter[str] = Counter()
     lack = None
-    for place, row in source.rows:
+    wanted = _by_folded_name([*OWN_COLUMNS, *study.space.terms, *goal.outputs])
+    for place, given in source.rows:
+        row = _respelled(given, wanted)
         try:
             coordinates, is_allowed, columns = placer.place(row)
             outcome = outcome_of(row, columns, goal)
@@ -57,6 +60,17 @@ def _sorted_out(
     if lack is not None and all(run.outcome.failed for run in results + hints):
         raise OptionError(f"{source.name}: {lack.advice}")
     return results, hints, left_out
+
+
+def _by_folded_name(names: list[str]) -> dict[str, str]:
+    uses = Counter(name.casefold() for name in set(names))
+    return {name.casefold(): name for name in names if uses[name.casefold()] == 1}
+
+
+def _respelled(row: Mapping[Any, Any], wanted: dict[str, str]) -> dict[str, Any]:
+    """A column named "Beds" stands for "beds", unless that is there too."""
+    names = {key: wanted.get(str(key).casefold(), key) for key in row}
+    return {key if name in row else name: row[key] for key, name in names.items()}
 
 
 def _seed(row: Mapping[str, Any]) -> int | None:
