@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import Annotated, Any
 
 import numpy as np
 from _fewruns_box.search import Search, compares_a_list
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, PositiveInt
 from simopt import base
 
 import fewruns as fr
@@ -17,6 +16,7 @@ from fewruns_simopt.variables import entries_of, random_solutions
 
 SET_BY_SIMOPT = {"budget", "seed", "direction", "x0", "sigma0", "objective", "constraints"}
 MOST_REFUSALS = 1000  # in a row
+Share = Annotated[float, Field(gt=0, le=1)]
 
 
 class Config(base.SolverConfig):
@@ -26,8 +26,15 @@ class Config(base.SolverConfig):
 
     method: Annotated[str, Field(default="auto", description="one of fewruns.methods()")]
     reports: Annotated[
-        int, Field(default=20, gt=0, description="how often the answer so far is reported")
+        PositiveInt | tuple[Share, ...],
+        Field(default=20, description="how many answers to report, or at which shares"),
     ]
+
+    def report_at(self, budget: int) -> list[int]:
+        """After how many runs. The last is the whole budget."""
+        given = self.reports
+        shares = np.arange(1, given) / given if isinstance(given, int) else given
+        return sorted({budget, *(max(round(share * budget), 1) for share in shares)})
 
 
 class Solver(base.Solver):
@@ -38,8 +45,9 @@ class Solver(base.Solver):
         name: The label in SimOpt's plots and files. It is "FEWRUNS" for `auto`, and otherwise
             has the method too, as in "FEWRUNS-es".
         fixed_factors: The method and options as a dict, which is how SimOpt passes them.
-        **options: `crn` or `crn_across_solns` (default True), `reports` (how often the answer so
-            far is reported, default 20), and any option of the method.
+        **options: `crn` or `crn_across_solns` (default True), `reports` (how many times the
+            answer so far is reported, default 20, or at which shares of the budget), and any
+            option of the method.
 
     >>> Solver("es", lam=20).factors
     {'crn_across_solns': True, 'method': 'es', 'reports': 20, 'lam': 20}
@@ -86,8 +94,7 @@ class Solver(base.Solver):
         self._report(tuple(problem.factors["initial_solution"]), problem)
         simulator = Simulator(problem, self.solution_progenitor_rngs)
         search, region = self._search_of(problem, simulator)
-        reports, total = self.config.reports, self.budget.total
-        for runs in sorted({math.ceil(total * i / reports) for i in range(1, reports + 1)}):
+        for runs in self.config.report_at(self.budget.total):
             while self.budget.used < runs:
                 self._run_once(search, region, simulator)
             if search.successes() and (x := region.solution(search.best())) is not None:

@@ -40,7 +40,7 @@ def experiment(problem: str, budget: int, solver: str) -> ProblemSolver:
     if solver == OURS:
         import fewruns_simopt
 
-        instance = fewruns_simopt.Solver()
+        instance = fewruns_simopt.Solver(reports=CHECKPOINTS[1:])
     else:
         instance = solver_directory[solver]()
     return ProblemSolver(

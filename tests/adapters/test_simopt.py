@@ -50,6 +50,12 @@ def test_it_spends_the_budget_and_reports_on_the_way():
     assert np.linalg.norm(answer(experiment)) < 0.3
 
 
+def test_reports_do_not_change_the_search():
+    experiment, replications = solve(Sphere, 20, Solver(reports=[0.3, 0.75]))
+    assert experiment.all_intermediate_budgets == [[0, 6, 15, 20]]
+    assert replications == solve(Sphere, 20, Solver(reports=1))[1]
+
+
 @pytest.mark.parametrize("budget", [1, 2, 5])
 def test_the_smallest_budgets(budget):
     experiment, replications = solve(Sphere, budget)
