@@ -27,7 +27,7 @@ RUNS_PER_COMBINATION = 5  # with fewer, a search that learns from neighbours doe
 MOST_SURROGATE_RUNS, MOST_SURROGATE_VARIABLES = 3000, 100
 FEWEST_GA_RUNS, FEWEST_GA_VARIABLES = 2000, 10  # the runs are from benchmarks/genetic.py
 MANY_RUNS_EACH = 50  # from benchmarks/choose_rule.py
-STOPPING_RULES = ("stop_pgs", "stop_eoc", "stop_wald")
+STOPPING_RULES = ("stop_pgs", "stop_wald", "stop_eoc")
 LIST_OPTIONS = ("m", "pairs", *STOPPING_RULES)
 
 
@@ -42,6 +42,11 @@ def pick(space: Any, arguments: dict[str, Any]) -> tuple[type[Strategy], dict[st
     # One Choice has no neighbours to learn from.
     runs_each = 1 if cube.dimension == 1 and cube.categorical.all() else RUNS_PER_COMBINATION
     for_a_list = [name for name in LIST_OPTIONS if arguments.get(name) is not None]
+    # A search takes stop_eoc too, and is the better choice unless every combination can be run.
+    if for_a_list == ["stop_eoc"] and not 0 < size <= min(
+        size if budget is None else runs, MOST_COMBINATIONS
+    ):
+        for_a_list = []
     if for_a_list and not 0 < size <= MOST_COMBINATIONS:
         raise SpaceError(
             f"{for_a_list[0]} is an option for a finite list, and this space is continuous or has "

@@ -24,6 +24,7 @@ from fewruns.strategies.base import LIST, VARIABLES, Strategy
 from fewruns.strategies.selection.subset import Subset
 from fewruns.study.seeds import read_max_seed
 from fewruns.study.setup import Setup
+from fewruns.study.stopping.rule import read_threshold
 
 COMMON = ("budget", "seed", "direction", "crn", "confirm", "journal", "max_seed", *WISHES)
 COMMON += ("baseline", "warm_start", "time_limit")
@@ -52,6 +53,7 @@ def configure(
     searched, goal = read_goal(_space_for(method, space), direction, **wishes, starts=starts)
     _check_handles(method, goal, VARIABLES if isinstance(searched, Cube) else LIST)
     x0 = None if hasattr(strategy.Options, "x0") else options.pop("x0", None)
+    eoc = options.pop("stop_eoc", None) if isinstance(searched, Cube) else None
     for name in options:
         checks.one_of(
             f"{method} option", name, [*COMMON, *(f.name for f in fields(strategy.Options))]
@@ -70,6 +72,7 @@ def configure(
         max_seed=read_max_seed(max_seed, budget),
         x0=x0,
         baseline=None if baseline is None else _read_baseline(searched, baseline),
+        stop_eoc=None if eoc is None else read_threshold(eoc, searched, goal),
     )
 
 

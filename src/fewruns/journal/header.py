@@ -38,6 +38,7 @@ class Header:
     max_seed: int | None
     goal: dict[str, Any]  # the arguments that state it, less those left at their defaults
     baseline: Any = None  # as a written point
+    is_newer: bool = False  # whether the first release lacks one of the options
 
     @classmethod
     def describe(
@@ -66,6 +67,7 @@ class Header:
             max_seed=setup.max_seed,
             goal=write_goal(arguments, setup.space),
             baseline=_written_baseline(arguments, space),
+            is_newer=setup.stop_eoc is not None,
         )
 
     def line(self) -> bytes:
@@ -75,7 +77,7 @@ class Header:
         return to_line(
             {
                 "format": FORMAT,
-                "version": 2 if newer else 1,
+                "version": 2 if newer or self.is_newer else 1,
                 "method": self.method,
                 "auto": self.auto,
                 "class": self.class_name,
@@ -182,7 +184,7 @@ def _changed_options(
     arguments: dict[str, Any], usual: dict[str, Any], space: SpaceRecord
 ) -> dict[str, Any]:
     written = _written(arguments, space)
-    return {k: v for k, v in written.items() if k not in usual or v != usual[k]}
+    return {k: v for k, v in written.items() if v != usual.get(k)}
 
 
 def _written(arguments: dict[str, Any], space: SpaceRecord) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from fewruns.base.errors import BudgetError, OptionError
 from fewruns.problem.goal import Goal
 from fewruns.study.ledger import Ledger
 from fewruns.study.setup import Setup
+from fewruns.study.stopping.rule import FEWEST_RUNS
 
 PLAN_WHEN_OPEN_ENDED = 200  # the budget whose confirmation an open-ended search gets
 FEW_PAIRS, MOST_PAIRS = 5, 10
@@ -32,7 +33,7 @@ class Budget:
         self.total, self._setup, self._ledger = setup.budget, setup, ledger
         self._by_default = setup.strategy.confirms_by_default(setup.options)
         self.confirm = self._default() if setup.confirm is None else setup.confirm
-        if setup.confirm and self.total is None:
+        if setup.confirm and self.total is None and not setup.stop_eoc:
             raise OptionError("confirm sets aside the last runs of a budget, got budget=None")
         if self.total is not None and self.confirm >= self.total:
             least = setup.strategy.fewest_runs(setup.space, setup.options) + self.confirm
@@ -75,7 +76,8 @@ class Budget:
 
     def _default(self) -> int:
         setup, total = self._setup, self.total or PLAN_WHEN_OPEN_ENDED
-        own = default_confirm(total, setup.goal) * self._by_default
+        may_stop = setup.stop_eoc and total > FEWEST_RUNS  # and is then confirmed at any budget
+        own = default_confirm(max(total, 60) if may_stop else total, setup.goal) * self._by_default
         if setup.baseline is None:
             return own
         spare = total - setup.strategy.fewest_runs(setup.space, setup.options)

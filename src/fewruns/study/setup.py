@@ -28,6 +28,7 @@ class Setup:
     max_seed: int | None
     x0: Any = None  # the first run, for a strategy that has no option of this name
     baseline: FloatArray | None = None  # as coordinates
+    stop_eoc: float | None = None  # for a search over variables; a list has it as an option
 
     def start(self) -> FloatArray | None:
         """The coordinates of the first run, if the user gave any."""

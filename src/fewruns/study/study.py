@@ -38,6 +38,7 @@ from fewruns.study.first_runs import steered
 from fewruns.study.ledger import Ledger
 from fewruns.study.seeds import Seeds, read_max_seed
 from fewruns.study.setup import Setup
+from fewruns.study.stopping.rule import StoppingRule
 
 MOST_PENDING_SHARE = 0.25
 
@@ -62,6 +63,7 @@ class Study:
         self._last_tag: dict[str, Any] = {}
         self.baseline = self._point_of(setup.baseline)
         self.strategy = setup.strategy.build(self._view(), setup.options)
+        self._stopping = StoppingRule(self._view(), setup.stop_eoc)
         for event in log:
             self._apply(event)
 
@@ -75,6 +77,7 @@ class Study:
         else:
             proposal = self.strategy.propose(self.seeds.generator(trial_id))
             point, tag, stream = steered(proposal, self.setup, self.ledger, self.observations)
+            tag.update(self._stopping.look(self.answer))
             seed = self.seeds.shared(stream) if self.setup.crn else self.seeds.fresh(trial_id)
         coordinates = self.coordinates(point)
         tag.update(self.space.label(coordinates))
@@ -188,6 +191,9 @@ class Study:
             self.out_of_time, self.budget.confirm = True, event.confirm
         elif isinstance(event, Corrected) and self.confirmation is not None:
             self.confirmation.reconsider(event.id)
+        elif isinstance(event, Corrected) and self.setup.stop_eoc:
+            self._rule_met = None  # its looks were at the wrong result
+            self._stopping.start_over()
         elif isinstance(event, SeedsLimited):
             self.seeds.max_seed = read_max_seed(event.max_seed, None)
         elif isinstance(event, Extended | Reopened):
@@ -195,6 +201,7 @@ class Study:
             self.budget.plan_anew(
                 event.budget if isinstance(event, Extended) else self.budget.total
             )
+            self._stopping.start_over()
             self._give_up_confirmation()
 
     def _add(self, coordinates: FloatArray, outcome: Outcome, seed: int | None) -> None:
@@ -240,6 +247,8 @@ class Study:
         confirms = self.confirmation_is_due() and tagged(tag, "confirm")
         self.ledger.open(trial_id, run, coordinates)
         self.seeds.mark_used(seed)
+        self._stopping.asked(tag)
+        self._rule_met = self._rule_met or self._stopping.reason()
         if run.site == BARRED:
             return
         if confirms and self.confirmation is not None and tagged(tag, "baseline"):
@@ -289,7 +298,7 @@ class Study:
     def _teach(self, run: Run) -> None:
         self.observations.append(run)
         self.strategy.observe(run)
-        self._rule_met = self.strategy.reason_to_stop()
+        self._rule_met = self.strategy.reason_to_stop() or self._stopping.reason()
 
     def _release(self, run: Run) -> None:
         if self.confirmation is not None and self.confirmation.withdraw(run) is not None:
