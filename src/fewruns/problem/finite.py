@@ -30,6 +30,7 @@ class Finite(ABC):
 
     size: int
     dimension = 1
+    grid: Cube | None = None  # the variables, if the designs are their combinations
     _names: tuple[str, ...] | None = None
     rules: Sequence[Rule] = ()
 
@@ -125,7 +126,7 @@ class Enumerated(Finite):
     """Every combination of the levels of discrete variables."""
 
     def __init__(self, cube: Cube) -> None:
-        self._cube = cube
+        self._cube = self.grid = cube
         self.size = combinations(cube)
 
     def _term_names(self) -> Collection[str]:

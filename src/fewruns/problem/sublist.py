@@ -23,7 +23,7 @@ class Sublist(Finite):
         self._whole, self.rules, self._broken = whole, rules, broken
         self._listed = np.argsort([rule is not None for rule in broken], kind="stable")
         self._places = np.argsort(self._listed)
-        self.size = broken.count(None)
+        self.size, self.grid = broken.count(None), whole.grid
 
     @property
     def listed_size(self) -> int:

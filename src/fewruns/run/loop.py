@@ -18,6 +18,7 @@ from fewruns.run.dispatch import Callback, Dispatch, logger
 from fewruns.run.progress import Progress
 from fewruns.run.runners.choose import choose_runner
 from fewruns.run.simulator import Catch, Simulator
+from fewruns.study.notes.seeding import NO_NOISE_IN_WORKERS
 from fewruns.study.origin import Origin
 from fewruns.study.recommendation import Recommendation, revised, with_origin
 from fewruns.study.study import Study
@@ -148,7 +149,7 @@ def _run(
     if callback is not None and not callable(callback):
         raise OptionError(f"callback must be callable, got {checks.brief(callback)}")
     open_ended = arguments["budget"] is None and callback is None
-    open_ended &= arguments.get("time_limit") is None
+    open_ended &= arguments.get("time_limit") is None and arguments.get("stop_eoc") is None
     cold: dict[str, Any] = arguments | {"warm_start": None}
     if open_ended and not study_of(create(method, space, **cold)).strategy.has_stopping_rule:
         raise BudgetError(
@@ -172,6 +173,8 @@ def _run(
         with suppress(AttributeError):  # a frozen exception must still reach the user
             error.optimizer = optimizer  # type: ignore[attr-defined]
         raise
+    if not simulator.takes_seed:  # it is then likely to have no noise, as workers are reseeded
+        best = revised(best, notes=[note for note in best.notes if note != NO_NOISE_IN_WORKERS])
     if breakdown is None:
         return revised(best, history=history, stop_reason=best.stop_reason or "callback")
     note = f"The search stopped early: {breakdown.message}."

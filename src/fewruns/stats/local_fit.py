@@ -24,7 +24,7 @@ class LocalFit(NamedTuple):
 
 def local_fit(offsets: FloatArray, values: FloatArray, runs_per_term: int) -> LocalFit:
     """The richest quadratic that the runs afford. `offsets` lead from the centre to each run."""
-    terms, middle = _terms(offsets, len(values) // runs_per_term - 1), np.median(values)
+    terms, middle = quadratic_terms(offsets, len(values) // runs_per_term - 1), np.median(values)
     residuals = centred = values - middle
     for _ in range(PASSES):
         kept = _inliers(residuals)
@@ -42,8 +42,8 @@ def _inliers(residuals: FloatArray) -> BoolArray:
     return np.asarray(deviations <= OUTLYING * np.median(deviations))
 
 
-def _terms(offsets: FloatArray, room: int) -> FloatArray:
-    """A constant, and at most `room` other terms."""
+def quadratic_terms(offsets: FloatArray, room: int) -> FloatArray:
+    """A constant, and at most `room` other terms. The linear ones come first, if there is room."""
     widths = np.abs(offsets).max(axis=0)
     scaled = offsets[:, widths > 0] / widths[widths > 0]
     runs, dimension = scaled.shape

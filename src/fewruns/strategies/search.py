@@ -22,7 +22,8 @@ from fewruns.strategies.refinement import refined_minimum
 OPEN_ENDED_PLAN = 500  # the budget that default sizes assume when there is none
 ONLY_NOISE = (
     "The runs showed no effect of the settings that stands out from the noise, so the search "
-    "kept its starting point."
+    "kept its starting point. Check that the settings reach the simulator, and then widen the "
+    "space or lengthen each run."
 )
 
 

@@ -18,6 +18,7 @@ from fewruns.study.confirmation import with_choice
 from fewruns.study.designs import named, rows_after
 from fewruns.study.figures import Figures, figures_stand
 from fewruns.study.gains import Comparison
+from fewruns.study.notes import reviewed
 from fewruns.study.printing import Style
 from fewruns.study.recommendation import Recommendation, revised, style_of, with_style
 from fewruns.study.study import Study
@@ -87,12 +88,14 @@ def _better_than_confirmed(study: Study, confirmed: Answer) -> Answer | None:
 
 
 def recommend(study: Study, stop_reason: str | None) -> Recommendation:
-    (answer, confirmed), figures = verdict(study), Figures(study)
+    (chosen, confirmed), figures = verdict(study), Figures(study)
+    answer, notes = reviewed(study, chosen, is_over=stop_reason is not None)
+    confirmed &= np.array_equal(answer.point, chosen.point)
     best = _recommendation(study, answer, confirmed, figures, stop_reason)
     best = revised(best, notes=[*best.notes, *study.earlier.notes()])
     if study.baseline is not None:
         best = _beside_baseline(study, best, answer.point, figures)
-    best = revised(best, designs=rows_after(study, answer))
+    best = revised(best, designs=rows_after(study, answer), notes=[*best.notes, *notes])
     if answer.front is None:
         return best
     members = (_with_fresh_runs(member, study) for member in answer.front)

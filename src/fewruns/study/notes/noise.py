@@ -1,0 +1,70 @@
+"""The runs showed only noise."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from fewruns.problem.observations import Table
+from fewruns.stats.dependence import chance_of_group_effect, ranks
+from fewruns.stats.slopes import swept_out
+from fewruns.strategies.only_noise import FEWEST_RUNS, only_noise
+from fewruns.strategies.search import ONLY_NOISE
+from fewruns.study.notes.record import Record, Runs
+
+# An allocation rule abandons unlucky designs, which makes equal ones look a little unequal.
+SIGNIFICANCE = 0.001
+SURE = 0.9  # a chance of correct selection that shows more than noise
+ADVICE = (
+    "Check that the settings reach the simulator, and then widen the space or lengthen each run."
+)
+
+
+def shows_only_noise(record: Record) -> bool:
+    """A search with a plain goal has judged that itself, unless it keeps to its paper."""
+    answer = record.answer
+    if ONLY_NOISE in answer.notes:
+        return True
+    if answer.evident or (answer.pcs or 0) >= SURE or len(record.settings) < 2:
+        return False
+    if (
+        not record.is_list
+        and record.goal.is_plain
+        and record.study.strategy.confirms_by_default(record.study.setup.options)
+    ):
+        return False
+    varying = [
+        runs
+        for runs in map(record.distinct, record.series.values())
+        if len(np.unique(runs.values)) > 1
+    ]
+    return bool(varying) and all(_is_noise(record, runs) for runs in varying)
+
+
+def note(record: Record) -> str | None:
+    if ONLY_NOISE in record.answer.notes:
+        return None
+    if record.is_list:
+        return (
+            "The runs showed no difference between the designs that stands out from the noise. "
+            "Take the one that suits you best otherwise, or make more or longer runs."
+        )
+    return f"The runs showed no effect of the settings that stands out from the noise. {ADVICE}"
+
+
+def _is_noise(record: Record, runs: Runs) -> bool:
+    if record.cube is not None:
+        table = Table(record.points[runs.sites], runs.sites, runs.seeds, runs.values)
+        if not record.crn or not record.is_list:
+            return only_noise(table, record.cube.start(), record.centre)
+    if len(runs.rows) < FEWEST_RUNS or len(runs.repeated().rows) < FEWEST_RUNS / 2:
+        return False
+    scores = [ranks(runs.values), runs.values]
+    if record.crn:
+        seeds = np.unique(runs.seeds, return_inverse=True)[1]
+        paired = np.bincount(seeds)[seeds] > 1
+        within = swept_out(np.column_stack(scores), [seeds])[paired]
+        tests = [(runs.sites[paired], column) for column in within.T[:1] if column.any()]
+    else:
+        tests = []
+    tests += [(runs.sites, each) for each in scores]
+    return all(chance_of_group_effect(*test) > SIGNIFICANCE for test in tests)
