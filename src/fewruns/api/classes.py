@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from fewruns.api.optimizer import Optimizer
 from fewruns.strategies.es.strategy import Evolution
 from fewruns.strategies.ga.algorithm import Genetic
+from fewruns.strategies.limits.search import unwrapped
 from fewruns.strategies.partition.search import Partition
 from fewruns.strategies.selection.guaranteed import Screening, TwoStage
 from fewruns.strategies.selection.shortlist import RandomShortlist
@@ -57,8 +58,9 @@ class PartitionSearch(Optimizer, strategy=Partition):
         """
         with self._keeper.lock:
             study = self._keeper.study
-            assert isinstance(study.strategy, Partition)
-            grid, (answer, _) = study.strategy.grid, verdict(study)
+            search = unwrapped(study.strategy)
+            assert isinstance(search, Partition)
+            grid, (answer, _) = search.grid, verdict(study)
         return grid.box(grid.cells(answer.point[None])[0])
 
 

@@ -14,15 +14,15 @@ from fewruns.base.arrays import FloatArray
 from fewruns.problem.finite import combinations
 from fewruns.problem.run import Run
 from fewruns.strategies.base import Proposal, View
+from fewruns.strategies.limits.search import CostSearch
 from fewruns.strategies.scale import ScaleProbe, WarpedCube, can_warp
-from fewruns.strategies.search import Search
 
 FEWEST_RUNS_TO_PROBE = 40
 REDRAWS = 3
 REACHES = np.geomspace(1, 1000, 200)[:, None]  # in steps, or thousandths of a continuous range
 
 
-class PublishedSearch(Search):
+class PublishedSearch(CostSearch):
     """A subclass searches on `_space`, which may be warped. Runs lie on the plain `_cube`."""
 
     def __init__(self, view: View, options: Any) -> None:

@@ -21,7 +21,7 @@ from fewruns.strategies.ga.gauge import Gauge
 from fewruns.strategies.ga.generation import Generation
 from fewruns.strategies.ga.options import LARGEST_POPULATION, NOISE_ADJUSTED, read_plan
 from fewruns.strategies.ga.variation import Variation
-from fewruns.strategies.search import Search
+from fewruns.strategies.limits.search import CostSearch
 from fewruns.strategies.untried import is_tried, untried_near
 
 SMALLEST_POPULATION = 10
@@ -31,7 +31,7 @@ BREEDING_TRIES = 3  # for a child that has not been run
 BEARABLE = 0.5  # the variance of the noise over the signal's, up to which no more runs are needed
 
 
-class Genetic(Search):
+class Genetic(CostSearch):
     """`fewruns.GeneticAlgorithm` describes the options."""
 
     @dataclass(frozen=True)

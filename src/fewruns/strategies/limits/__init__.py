@@ -1,0 +1,1 @@
+"""Limits on outputs, for the searches that only know how to lower one cost."""
