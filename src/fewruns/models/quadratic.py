@@ -6,7 +6,7 @@ least-squares fit estimates the mean, from all of them.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ class Minimum(NamedTuple):
     mean: float
     error: float
     misses: FloatArray  # the squared miss for each run, NaN for those that the fit did not use
+    predict: Callable[[FloatArray], FloatArray]  # the bowl whose bottom is `point`, at rows
 
 
 class _Runs(NamedTuple):
@@ -78,7 +79,19 @@ def fitted_minimum(
     error = np.sqrt(np.nanmean(fit.misses))
     misses = np.full(len(costs), np.nan)
     misses[order[: len(fit.misses)]] = fit.misses
-    return Minimum(np.clip(centre + step * fit.scale, 0, 1), float(mean), float(error), misses)
+    point = np.clip(centre + step * fit.scale, 0, 1)
+
+    def predict(rows: FloatArray) -> FloatArray:
+        return origin + _bowl(fit, (rows - centre) / fit.scale)
+
+    return Minimum(point, float(mean), float(error), misses, predict)
+
+
+def _bowl(fit: _Fit, steps: FloatArray) -> FloatArray:
+    """The fit as `_descend` takes it: curved upward, and infinite beyond the runs."""
+    curvatures, directions = np.linalg.eigh(fit.hessian)
+    rises = fit.trust * steps @ fit.gradient + (steps @ directions) ** 2 @ np.abs(curvatures) / 2
+    return np.where((steps**2).mean(axis=1) <= 1, fit.level + rises, np.inf)
 
 
 def _window_sizes(runs: _Runs) -> Iterator[int]:

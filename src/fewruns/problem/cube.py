@@ -99,9 +99,12 @@ class Cube:
             return self.snap(points)
         return self.encode(self.region.redrawn(self.coordinates(points), rng))
 
-    def anywhere(self, rng: np.random.Generator) -> FloatArray:
-        """One random point, which need not lie on the levels."""
-        return self.sample(rng, 1)[0] if self.region else rng.random(self.dimension)
+    def anywhere(self, rng: np.random.Generator, n: int | None = None) -> FloatArray:
+        """A random point, or `n` rows, as from `sample` but not always on the levels."""
+        shape = (self.dimension,) if n is None else (n, self.dimension)
+        if self.region is None:
+            return rng.random(shape)
+        return self.sample(rng, 1 if n is None else n).reshape(shape)
 
     def excesses(self, points: FloatArray) -> FloatArray:
         """A column of order 1 for each inequality on the variables: at most 0 where it holds."""

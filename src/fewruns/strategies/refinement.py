@@ -16,11 +16,13 @@ from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
 from fewruns.stats.dependence import ranks
 from fewruns.strategies.scale import WARPS, WarpedCube, can_warp
+from fewruns.strategies.sliding import slide
 
 MOST_CHOICE_EFFECTS = 50
 FEWEST_TO_SCREEN = 6  # variables
 ACTIVE_SHARE = 1 / 3  # with more that matter, the rest seldom turn out to be idle
 SHORT_MOVE = 0.2  # of the distance to the runs used: too short to change which those are
+SLIDING_STEPS = 20
 SWITCH_AT = 2.0  # the log-likelihood that a frame must gain over a plainer one
 
 
@@ -51,7 +53,12 @@ def refined_minimum(cube: Cube, table: Table, centre: FloatArray, crn: bool) -> 
         if fit is None or not math.isfinite(fit.mean):
             return None
         point[frame.axes] = fit.point
-        return fit._replace(point=frame.space.unwarp(point))
+
+        def predict(rows: FloatArray) -> FloatArray:
+            return fit.predict(frame.space.warp(rows)[:, frame.axes])
+
+        found = fit._replace(point=frame.space.unwarp(point), predict=predict)
+        return found if cube.region is None else _within_rules(cube, found, around)
 
     fits = [(fit, f) for f in _frames(cube, table, ordered) if (fit := fit_in(f, centre))]
     if not fits:
@@ -65,6 +72,15 @@ def refined_minimum(cube: Cube, table: Table, centre: FloatArray, crn: bool) -> 
         return best
     # Around the minimum itself, the misfit of a valley that is no parabola cancels on both sides.
     return fit_in(best_frame, best.point) or best
+
+
+def _within_rules(cube: Cube, fit: Minimum, around: FloatArray) -> Minimum | None:
+    if cube.allows(cube.coordinates(fit.point)):
+        return fit
+    starts = cube.snap(np.array([around, fit.point]))
+    point = slide(cube, fit.predict, starts[fit.predict(starts).argmin()], SLIDING_STEPS)
+    mean = float(fit.predict(point[None])[0])
+    return fit._replace(point=point, mean=mean) if math.isfinite(mean) else None
 
 
 def _frames(cube: Cube, table: Table, ordered: IntArray) -> Iterator[_Frame]:

@@ -25,6 +25,7 @@ from fewruns.report.plots.drawing import (
     variable_label,
 )
 from fewruns.report.plots.results import results_of
+from fewruns.strategies.limits.search import unwrapped
 from fewruns.strategies.partition.grid import Grid
 from fewruns.strategies.partition.search import Partition
 
@@ -34,7 +35,7 @@ def boxes(search: PartitionSearch, *, ax: Axes | None = None) -> Axes:
 
     Two variables are drawn as a plane with the runs on it. Otherwise each variable is a row.
     """
-    strategy = study_of(search).strategy if isinstance(search, Optimizer) else None
+    strategy = unwrapped(study_of(search).strategy) if isinstance(search, Optimizer) else None
     if not isinstance(strategy, Partition):
         raise OptionError('boxes takes an optimizer from create("partition", ...)')
     best, settings, *_ = results_of(search)

@@ -22,7 +22,7 @@ def candidates(
     kinds = rng.random(count)
     parents = np.where(kinds[:, None] < 0.6, best, good[rng.integers(len(good), size=count)])
     anywhere = kinds > 1 - 0.15 * min(1, 5 / dimension)
-    parents[anywhere] = rng.random((anywhere.sum(), dimension))
+    parents[anywhere] = cube.anywhere(rng, anywhere.sum())
 
     # Each candidate moves some of the variables: from about one of them to all.
     moved = rng.random((count, dimension)) < dimension ** -rng.random((count, 1))

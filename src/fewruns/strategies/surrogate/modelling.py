@@ -15,6 +15,7 @@ from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
 from fewruns.strategies.base import View
 from fewruns.strategies.failures import may_fail
+from fewruns.strategies.sliding import slide
 from fewruns.strategies.surrogate.fitted import Fitted, as_tagged, data_of, process_of, read_fit
 from fewruns.strategies.surrogate.tails import APART, WILD, Split, split
 from fewruns.strategies.surrogate.window import window, with_hints
@@ -79,7 +80,10 @@ class Modeller:
 
         means = model.predict(seen.points) if runs.tails else body.fitted[-len(seen.costs) :]
         best_run = seen.points[means.argmin()]
-        best = self._cube.snap(model.descend(best_run, steps=200 if final else 8))
+        if self._cube.region is None:
+            best = self._cube.snap(model.descend(best_run, steps=200 if final else 8))
+        else:
+            best = slide(self._cube, model.predict, best_run, steps=60 if final else 4)
         if self._cube.discrete:
             options = np.vstack([best_run, best, self._cube.neighbours(best)])
             best = options[model.predict(options).argmin()]
