@@ -24,12 +24,22 @@ class Outlook(NamedTuple):
     overlaps: FloatArray
 
 
-class Model(Protocol):
-    """A fitted belief about the mean cost, on a scale of the model's own that keeps its order."""
+class Guide(Protocol):
+    """How to step from a point."""
 
     @property
     def noise_variance(self) -> float:
         """Of one more run near the best ones."""
+
+    def stepped(self, points: FloatArray, steps: FloatArray) -> FloatArray:
+        """`points`, moved by shares of each range as the model sees it. Choices stay."""
+
+    def length_scales(self) -> FloatArray:
+        """For each variable, how far it must move to matter. Only their ratios have meaning."""
+
+
+class Model(Guide, Protocol):
+    """A fitted belief about the mean cost, on a scale of the model's own that keeps its order."""
 
     def predict(self, points: FloatArray) -> FloatArray:
         """The mean at each point."""
@@ -42,9 +52,3 @@ class Model(Protocol):
 
     def cost(self, mean: float) -> float:
         """A mean in the units of the costs."""
-
-    def stepped(self, points: FloatArray, steps: FloatArray) -> FloatArray:
-        """`points`, moved by shares of each range as the model sees it. Choices stay."""
-
-    def length_scales(self) -> FloatArray:
-        """For each variable, how far it must move to matter. Only their ratios have meaning."""

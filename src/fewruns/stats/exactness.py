@@ -33,5 +33,7 @@ def repeats(sites: IntArray, values: FloatArray, high_is_rare: bool = False) -> 
     worth = np.where(sharing == 1, UNIQUE, SHARED)
     if sharing.max() > 1 or len(sharing) == 1:
         worth[0 if high_is_rare and sharing[0] > 1 else sharing.argmax()] = COMMONEST
-    exact = bool(worth[level] @ (np.bincount(site) - 1) > 1 - 1e-9)
-    return Repeats(False, exact, (worth[level][site] > COMMONEST) & (not exact))
+    extra_runs = np.bincount(site) - 1
+    exact = bool(worth[level] @ extra_runs > 1 - 1e-9)
+    telling = (worth[level] > COMMONEST) & (extra_runs == 0) & (not exact)
+    return Repeats(False, exact, telling[site])

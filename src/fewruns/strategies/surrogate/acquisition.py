@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
-from fewruns.models.protocol import Model, Outlook
+from fewruns.models.protocol import Guide, Outlook
 from fewruns.problem.cube import Cube
 
 CANDIDATES = 120
@@ -15,7 +15,7 @@ INDIRECT_GAIN_PENALTY = 1.0
 
 
 def candidates(
-    cube: Cube, model: Model, best: FloatArray, good: FloatArray, rng: np.random.Generator
+    cube: Cube, model: Guide, best: FloatArray, good: FloatArray, rng: np.random.Generator
 ) -> FloatArray:
     """`best` first, then steps of every length from it and from `good` runs, and random points."""
     count, dimension = CANDIDATES, cube.dimension

@@ -62,7 +62,10 @@ class Assessment(NamedTuple):
 
 
 class Beliefs:
-    """The `models` have seen `runs`. `tried` also has the failures and the runs left out."""
+    """The `models` have seen `runs`. `tried` also has the failures and the runs left out.
+
+    A repeat of a `telling` point would help to show whether an output has noise.
+    """
 
     def __init__(
         self,
@@ -73,9 +76,10 @@ class Beliefs:
         tried: Table,
         draws: int,
         notes: tuple[str, ...],
+        telling: FloatArray,
     ) -> None:
         self.cube, self.goal, self.models = cube, goal, models
-        self.runs, self.tried, self.notes = runs, tried, notes
+        self.runs, self.tried, self.notes, self.telling = runs, tried, notes, telling
         self.normals = stratified_normals(draws, len(models))
         self.widths = np.ones(len(models))
 

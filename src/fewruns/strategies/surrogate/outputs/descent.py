@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -14,6 +15,10 @@ from fewruns.strategies.surrogate.outputs.beliefs import Assessment, Beliefs, Sc
 
 STEP = 1e-4  # for slopes by differences, which the rounding in a deviation must not upset
 FIRST_STEP = 0.2
+
+
+class _OutOfSteps(Exception):
+    pass
 
 
 class Descent:
@@ -49,9 +54,13 @@ class Descent:
 
         cube = self._beliefs.cube
 
+        allowance, reached = 2 * steps + 4, [start[self._free]]
+
         @lru_cache(1)
         def table(*free: float) -> FloatArray:
             """The values in the first row, and below them their slopes by each variable."""
+            if table.cache_info().misses > allowance:  # a line search in vain takes dozens
+                raise _OutOfSteps
             own = figures(self.at(self._point(np.array(free))))
             rows = np.hstack([own, cube.excesses(self._points), cube.imbalances(self._points)])
             return np.vstack([rows[0], (rows[1:] - rows[0]) / self._steps[:, None]])
@@ -72,7 +81,7 @@ class Descent:
             }
 
         parts = {"ineq": slice(1, equalities), "eq": slice(equalities, None)}
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
+        with warnings.catch_warnings(), np.errstate(all="ignore"), suppress(_OutOfSteps):
             warnings.simplefilter("ignore")  # of steps that end a rounding error outside a bound
             found = minimize(
                 lambda free: (table(*free)[0, 0] - begun[0, 0]) / units[0],
@@ -82,8 +91,10 @@ class Descent:
                 bounds=[(0, 1)] * len(begun[1:]),
                 constraints=[part(*each) for each in parts.items() if len(units[each[1]])],
                 options={"maxiter": steps, "ftol": 1e-6},
+                callback=lambda free: reached.append(free.copy()),
             )
-        return self._point(found.x) if np.isfinite(found.x).all() else start
+            reached.append(found.x)
+        return self._point(reached[-1]) if np.isfinite(reached[-1]).all() else start
 
     def _point(self, free: FloatArray) -> FloatArray:
         point = self._start.copy()

@@ -72,7 +72,7 @@ class Judge:
                 return current if stands else self._front(beliefs, fresh).point
             budget = self._view.budget
             turn = max((budget.confirm - budget.paired) // 2, RUNS_TO_JUDGE)
-            if len(begun) != turn and (stands or (len(own) < RUNS_TO_JUDGE and not fails)):
+            if len(begun) != turn and (stands or (len(own) % RUNS_TO_JUDGE and not fails)):
                 return current
             point, chance = self._best_of(beliefs, self._choice(beliefs)[None])
             # If nothing is feasible, a run here and there would only leave each point in doubt.

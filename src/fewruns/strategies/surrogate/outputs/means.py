@@ -9,14 +9,13 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.fit import Data, Process
-from fewruns.models.gp.likelihoods import is_binary
 from fewruns.models.gp.posterior import Posterior
 from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
-from fewruns.stats.exactness import repeats
 
 SPARE_POINTS = 4  # beyond the number of terms, to believe that a plane fits by more than chance
 NEARBY_RUNS, PRIOR_RUNS = 40, 4  # that show the size of the noise at a point
+FLAG_DOUBT = 0.4  # in the log of the ratio of the distances to the two nearest unlike runs
 RARE_REACH = 1.8  # over n: the deviation at which 95% ends at 3 / n, as by the rule of three
 
 
@@ -82,7 +81,7 @@ class Plane(MeanModel):
 class Constant(MeanModel):
     """An output that has never changed. A 0 or a 1 may be an event that has yet to occur."""
 
-    def __init__(self, runs: Table, certain: bool) -> None:
+    def __init__(self, runs: Table, certain: bool = False) -> None:
         self._value = float(runs.costs[0])
         side = 0 if certain else {0.0: 1, 1.0: -1}.get(self._value, 0)
         self._reach = side * RARE_REACH / (len(runs.costs) + 1)
@@ -97,7 +96,7 @@ class Constant(MeanModel):
 class Smooth(MeanModel):
     """A Gaussian process of `sign` times the output, whose log scale shortens the high side.
 
-    A `hopeful` model takes the output to be free of noise until two runs of a point differ.
+    `exact` says that it has no noise.
     """
 
     def __init__(
@@ -108,13 +107,11 @@ class Smooth(MeanModel):
         data: Data,
         sign: float,
         pending: FloatArray,
-        hopeful: bool,
+        exact: bool,
     ) -> None:
         self.posterior = Posterior(process, vector, data, pending)
         self._runs, self._sign = runs, sign
-        self._repeats = repeats(runs.sites, data.costs, high_is_rare=True)
-        self.exact = self._repeats.exact or (hopeful and not self._repeats.differ)
-        self._is_flag = self.exact and is_binary(data.costs)
+        self.exact = exact
         self.evidence_of_signal = self.posterior.evidence_of_signal()
         self._unordered = np.ones(process.inputs.dimension, bool)
         self._unordered[process.inputs.ordered] = False
@@ -122,16 +119,11 @@ class Smooth(MeanModel):
 
     def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
         levels, deviations = self.posterior.marginal(points)
-        if (
-            self.exact and not self._is_flag
-        ):  # what the fit takes for noise is then detail that it has missed
+        if self.exact:  # what the fit takes for noise is then detail that it has missed
             deviations = np.sqrt(deviations**2 + self.posterior.noise_at(levels))
         return levels, deviations
 
     def values(self, levels: FloatArray) -> FloatArray:
-        if self._is_flag:  # the levels are log odds, but the output is never in between
-            ends = np.sort(self._sign * self._runs.costs)[[0, -1]]
-            return self._sign * np.where(levels > 0, ends[1], ends[0])
         return self._sign * self.posterior.costs(levels)
 
     def known(self, points: FloatArray) -> FloatArray | None:
@@ -150,9 +142,26 @@ class Smooth(MeanModel):
         near[np.argsort(distances, kind="stable")[:count]] = True
         return np.where(near, self._left_out, np.nan)
 
-    def telling_runs(self) -> FloatArray:
-        """The points where a repeat would show whether the output has noise."""
-        return self._runs.points[self._repeats.telling]
+
+class Flag(MeanModel):
+    """An output with two values and no noise. The border lies between the nearest run of each."""
+
+    def __init__(self, cube: Cube, runs: Table) -> None:
+        self._cube, self._runs = cube, runs
+        self._high = runs.costs == runs.costs.max()
+        self.evidence_of_signal = math.inf
+
+    def marginal(self, points: FloatArray, rounded: bool) -> tuple[FloatArray, FloatArray]:
+        offsets = self._cube.offsets(self._runs.points, points[:, None])
+        distances = np.linalg.norm(offsets, axis=2)
+        low, high = (distances[:, rows].min(axis=1) for rows in (~self._high, self._high))
+        return np.log((low + 1e-12) / (high + 1e-12)), np.full(len(points), FLAG_DOUBT)
+
+    def values(self, levels: FloatArray) -> FloatArray:
+        return np.where(levels > 0, self._runs.costs.max(), self._runs.costs.min())
+
+    def known(self, points: FloatArray) -> FloatArray:
+        return _told_at(points, self._runs)
 
 
 def widening(residuals: FloatArray | None) -> float:

@@ -9,13 +9,15 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.fit import Data, fit
+from fewruns.models.gp.likelihoods import is_binary
 from fewruns.problem.cube import Cube
 from fewruns.problem.goal import Goal
 from fewruns.problem.observations import Observations, Table
+from fewruns.stats.exactness import repeats
 from fewruns.strategies.surrogate.fitted import Fitted, as_tagged, data_of, process_of, read_fit
 from fewruns.strategies.surrogate.modelling import ANSWER_WINDOW, SEARCH_WINDOW
 from fewruns.strategies.surrogate.outputs.beliefs import Beliefs
-from fewruns.strategies.surrogate.outputs.means import Constant, MeanModel, Plane, Smooth
+from fewruns.strategies.surrogate.outputs.means import Constant, Flag, MeanModel, Plane, Smooth
 from fewruns.strategies.surrogate.tails import WILD, split
 from fewruns.strategies.surrogate.window import window, with_hints
 
@@ -60,19 +62,36 @@ class OutputModeller:
         runs = window(self.usable(everything), fitted.anchor, room if final else SEARCH_WINDOW)
         waiting, known = np.reshape(pending, (-1, self._cube.dimension)), np.arange(fitted.told)
         models: list[MeanModel] = []
+        telling = [runs.points[:0]]
+        # A plan takes an output to have no noise until two runs of a point differ.
+        hopeful = not final or (self._told is not None and self._told.noise_free)
         notes: list[str] = []
         for column, vector in enumerate(self._vectors(fitted)):
             own, remarks = self._output(self._hinted(runs, fitted), column)
             sign = self._sign(everything.take(known), column)
             notes += remarks
+            seen = repeats(own.sites, sign * own.costs, high_is_rare=True)
+            exact = seen.exact or (hopeful and not seen.differ)
+            model = self._simple_model(own, column, runs)
+            if model is None:
+                telling.append(own.points[seen.telling])
+                if exact and is_binary(own.costs):
+                    model = Flag(self._cube, own)
             models.append(
-                self._simple_model(own, column, runs)
-                or Smooth(
-                    self._process, vector, own, self._data(own, sign), sign, waiting, not final
-                )
+                model
+                or Smooth(self._process, vector, own, self._data(own, sign), sign, waiting, exact)
             )
         draws = FINE_DRAWS if final else ROUGH_DRAWS
-        return Beliefs(self._cube, self._goal, models, runs, everything, draws, tuple(notes))
+        return Beliefs(
+            self._cube,
+            self._goal,
+            models,
+            runs,
+            everything,
+            draws,
+            tuple(notes),
+            np.vstack(telling),
+        )
 
     def _hinted(self, runs: Table, fitted: Fitted) -> Table:
         return runs if self._told is None else with_hints(runs, self._told.hints(), fitted.anchor)

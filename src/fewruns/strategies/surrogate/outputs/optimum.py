@@ -94,11 +94,18 @@ def _way_down(
 
     if beliefs.cube.categorical.all():
         return start[None]
-    descent, ends = Descent(beliefs, start, score), [start]
+    descent, ends, shared = Descent(beliefs, start, score), [start], 0.0
+    if descent.at(start).log_chances()[0] < math.log(HOPEFUL):
+        ends = [start := descent.safest(start, effort.steps)]
+        if descent.at(start).log_chances()[0] < math.log(HOPEFUL):
+            return start[None]
     for _ in range(effort.rounds if beliefs.goal.limits else 1):
         # The limits share the risk, and only those that are near take any of it.
         risks = np.exp(-(np.maximum(descent.at(ends[-1]).safeties()[0], 0) ** 2) / 2) + 1e-300
         sharing = risks.sum() / risks.max() if len(risks) else 1
+        if len(ends) > 1 and abs(sharing - shared) < 0.1:
+            break
+        shared = sharing
         ends.append(descent.lowest(ends[-1], 0.02 - ndtri((1 - chance) / sharing), effort.steps))
     if descent.at(ends[-1]).log_chances()[0] < math.log(chance / 2):
         ends.append(descent.safest(start, effort.steps))

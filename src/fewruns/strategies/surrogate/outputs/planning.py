@@ -7,6 +7,8 @@ import math
 import numpy as np
 
 from fewruns.base.arrays import FloatArray
+from fewruns.models.protocol import Guide
+from fewruns.problem.cube import Cube
 from fewruns.problem.goal import Goal
 from fewruns.strategies.failures import log_chance_of_success
 from fewruns.strategies.surrogate.acquisition import best_few, candidates
@@ -67,12 +69,26 @@ def plan(
         gains[among(points, refused)] = -np.inf
         lists.append(points[best_few(gains, overlaps, PLANNED_RUNS // len(scores))])
     planned = np.stack(lists, axis=1).reshape(-1, cube.dimension)
-    telling = [model.telling_runs() for model in _smooth(beliefs)]
-    repeatable = np.vstack([planned[:0], *telling])
+    repeatable = beliefs.telling
     if len(repeatable := repeatable[among(repeatable, list(known))]) and not refused:  # no hint
         planned[0] = repeatable[np.linalg.norm(repeatable - best, axis=1).argmin()]
     is_met = found.log_chances().max() > math.log(0.5)
     return Plan(planned, planned[:0], True, _evidence_of_signal(beliefs, is_met), best)
+
+
+class _Unguided:
+    """Even steps, where no output needs a Gaussian process."""
+
+    noise_variance = 1e-4
+
+    def __init__(self, cube: Cube) -> None:
+        self._ordered = ~cube.categorical
+
+    def length_scales(self) -> FloatArray:
+        return np.ones(len(self._ordered))
+
+    def stepped(self, points: FloatArray, steps: FloatArray) -> FloatArray:
+        return np.clip(points + steps * self._ordered, 0, 1)
 
 
 def _smooth(beliefs: Beliefs) -> list[Smooth]:
@@ -96,9 +112,7 @@ def _candidates(
 ) -> FloatArray:
     """Steps from `best` as for one output. Most then slide back to the limits that it is on."""
     cube, models = beliefs.cube, _smooth(beliefs)
-    guide = models[rng.integers(len(models))].posterior if models else None
-    if guide is None:
-        return np.vstack([best, cube.sample(rng, 2 * PLANNED_RUNS)])
+    guide: Guide = models[rng.integers(len(models))].posterior if models else _Unguided(cube)
     points = candidates(cube, guide, best, good, rng)
     if not beliefs.goal.limits:
         return points
