@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,8 +34,8 @@ def mostly_shared(x: Any, seed: int) -> float:
     return bowl(x) + 0.5 * draws(x, seed, 0.9)
 
 
-def skewed(x: Any, seed: int) -> float:
-    return bowl(x) * float(np.exp(0.6 * draws(x, seed, 0.8) - 0.18))
+def skewed(x: Any, seed: int, sigma: float = 0.6) -> float:
+    return bowl(x) * float(np.exp(sigma * draws(x, seed, 0.8) - sigma**2 / 2))
 
 
 def late(x: Any, seed: int) -> float:
@@ -66,14 +67,13 @@ CASES = {
     "short": Case(normal, bowl, ES | dict(budget=30)),
     "crn": Case(mostly_shared, bowl, ES | dict(crn=True)),
     "skewed": Case(skewed, bowl, ES),
+    "very-skewed": Case(partial(skewed, sigma=1.0), bowl, ES),
     "0/1": Case(late, chance, ES),
     "list": Case(normal, bowl, LIST),
     "best": Case(normal, bowl, ES | dict(baseline=BEST, method="ga")),
-    "best-skewed": Case(skewed, bowl, ES | dict(baseline=BEST)),
     "best-list": Case(normal, bowl, LIST | dict(baseline=DESIGNS.items[0])),
-    "surrogate": Case(normal, bowl, MODEL),
     "limit": Case(
-        two_outputs, lambda x: 3 - x[0], ES | dict(objective="cost", constraints=["wait <= 1.5"])
+        two_outputs, lambda x: 3 - x[0], MODEL | dict(objective="cost", constraints=["wait <= 1.5"])
     ),
     "formula": Case(
         two_outputs, lambda x: (bowl(x) - 1.2) ** 2, MODEL | dict(objective="(wait - 1.2)**2")
