@@ -42,8 +42,7 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypa
 )
 def test_the_reference_shows_every_public_name_with_its_arguments(module):
     text, public = (ROOT / "docs/api.md").read_text("utf-8"), importlib.import_module(module)
-    common = "space, *, budget, seed=None, direction='minimize', crn=False, confirm=None"
-    common += ", journal=None, max_seed=None"
+    common = re.search(r"`create\(method, (.*), \*\*options\)`", text)[1]
     for name in public.__all__:
         if f"`{name}`" not in text:
             signature = inspect.signature(getattr(public, name))

@@ -1,6 +1,7 @@
 """`time_limit`, on a clock that the tests turn."""
 
 import heapq
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from helpers import noise
@@ -22,8 +23,8 @@ class Time:
 @pytest.fixture
 def time(monkeypatch):
     time = Time()
-    for module in ("clock", "keeper"):
-        monkeypatch.setattr(f"fewruns.api.{module}.monotonic", lambda: time.now)
+    for module in ("api.clock", "api.keeper", "run.simulator"):
+        monkeypatch.setattr(f"fewruns.{module}.monotonic", lambda: time.now)
     return time
 
 
@@ -60,6 +61,17 @@ def test_with_workers_that_start_slowly_and_runs_of_uneven_length(time, workers)
         opt.tell(trial_id, noise(trial_id))
     best = opt.recommend()
     assert 240 <= time.now <= 300 and (best.stop_reason, best.n) == ("time_limit", 10)
+
+
+def test_the_time_that_a_worker_takes_to_start_is_not_taken_for_a_runs(time):
+    class SlowToStart(ThreadPoolExecutor):
+        def submit(self, job):
+            time.now = time.now or 600
+            return super().submit(job)
+
+    with SlowToStart(1) as executor:
+        best = search(time, time_limit=1000, executor=executor)
+    assert 940 <= time.now <= 1000 and best.n >= 8
 
 
 def test_a_confirmation_that_slows_down_is_cut_short(time):

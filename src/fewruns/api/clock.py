@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from importlib import import_module
 from time import monotonic
 
 import numpy as np
@@ -12,6 +13,7 @@ from fewruns.study.baseline import RUNS_TO_JUDGE
 from fewruns.study.events import Concluded
 from fewruns.study.study import Study
 
+LATE_IMPORTS = ("scipy.special", "scipy.spatial", "scipy.optimize")
 RECENT_RUNS = 20
 SLOW_RUN = 0.8  # the quantile of the recent durations that is planned for
 # For working out the answer: this share of the limit, up to so many seconds, and a few slow asks.
@@ -23,16 +25,26 @@ class Clock:
 
     def __init__(self, limit: float) -> None:
         self._limit, self._began = limit, monotonic()
+        for name in LATE_IMPORTS:  # a second in all, which no run's time would have foretold
+            import_module(name)
         self._started: dict[int, float] = {}
         self._durations: deque[float] = deque(maxlen=RECENT_RUNS)
         self._at_once: deque[int] = deque(maxlen=RECENT_RUNS)
         self._asks: deque[float] = deque([0.0], maxlen=RECENT_RUNS)
         self._slowest_ask = 0.0
+        self._first_wave: set[int] = set()
 
     def asked(self, trial_id: int, since: float) -> None:
         self._started[trial_id] = now = monotonic()
+        if not self._durations:
+            self._first_wave.add(trial_id)
         self._asks.append(now - since)
         self._slowest_ask = max(self._slowest_ask, now - since)
+
+    def ran_for(self, trial_id: int, seconds: float) -> None:
+        """The first runs also waited for their workers to start, which later ones will not."""
+        if trial_id in self._first_wave and trial_id in self._started:
+            self._started[trial_id] = monotonic() - seconds
 
     def told(self, trial_id: int, study: Study) -> Concluded | None:
         """The event that ends the search or shortens its confirmation, if it is time for that."""
@@ -53,7 +65,7 @@ class Clock:
         wanted = min(study.budget.confirm, max(fewest, study.budget.spent // 3))
         if self._runs_that_fit(float(np.quantile(self._durations, SLOW_RUN)), 1) > wanted:
             return None
-        # The first runs also pay for starting the workers, and the search deserves half the time.
+        # A few slow runs may be all that is known yet, and the search deserves half the time.
         fit = self._runs_that_fit(min(self._durations), 0.5)
         is_early = monotonic() - self._began < self._limit / 2
         return None if is_early and fit else Concluded(min(wanted, fit))

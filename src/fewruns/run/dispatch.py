@@ -9,7 +9,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from fewruns.api.optimizer import Optimizer, study_of
+from fewruns.api.optimizer import Optimizer, keeper_of, study_of
 from fewruns.base.errors import BudgetExhausted, JournalError, TrialError
 from fewruns.problem.outcome import FAILED
 from fewruns.run.breakdown import Breakdown, FailureWatch
@@ -81,6 +81,8 @@ class Dispatch:
             if result.kind != "caught":
                 logger.warning("trial %d counts as failed: %s", trial.id, result.error)
             self.last_error = result.error
+        if result.seconds is not None and (clock := keeper_of(self._optimizer).clock):
+            clock.ran_for(trial.id, result.seconds)
         try:
             self._optimizer.tell(trial, result.outcome)
         except JournalError as error:

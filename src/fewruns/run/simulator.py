@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from time import monotonic
 from typing import Any, Literal
 
 from fewruns.base import checks
@@ -33,6 +34,7 @@ class Result:
     kind: Kind
     outcome: Outcome = FAILED
     error: BaseException | None = None
+    seconds: float | None = None  # that `f` took to return
 
     @classmethod
     def timed_out(cls, timeout: float) -> Result:
@@ -40,7 +42,7 @@ class Result:
 
     def __reduce__(self) -> tuple[Any, ...]:
         if self.error is None:
-            return Result, (self.kind, self.outcome)
+            return Result, (self.kind, self.outcome, None, self.seconds)
         trace = "".join(traceback.format_exception(self.error))
         return _arrive, (self.kind, _pickled(self.error), repr(self.error), trace)
 
@@ -74,12 +76,13 @@ class Simulator:
         return self._lender.lend(x, partial(self.call, x, seed))
 
     def call(self, x: Any, seed: int) -> Result:
+        start = monotonic()
         try:
             try:
                 returned = self._call_f(x, seed)
             except self._caught as error:
                 return Result("caught", error=error)
-            return Result("returned", read_outcome(returned))
+            return Result("returned", read_outcome(returned), seconds=monotonic() - start)
         except BaseException as error:
             return Result("raised", error=error)
 
