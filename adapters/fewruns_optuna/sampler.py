@@ -236,7 +236,17 @@ def _fixed_params(sampler: BaseSampler) -> dict[str, Any]:
 
 
 def trial_seed(trial: optuna.Trial | FrozenTrial) -> int:
-    """The seed to give the simulator in this trial. It also reads a finished trial's seed."""
+    """The seed to give the simulator in this trial. It also reads a finished trial's seed.
+
+    Args:
+        trial: An Optuna trial of a study that uses `Sampler`.
+
+    >>> import optuna
+    >>> from fewruns_optuna import Sampler, trial_seed
+    >>> study = optuna.create_study(sampler=Sampler(budget=20, seed=1))
+    >>> 0 <= trial_seed(study.ask()) < 2**31
+    True
+    """
     if isinstance(trial, optuna.Trial):
         _ = trial.relative_params  # makes the sampler propose, if no parameter has yet
         trial = trial.storage.get_trial(trial._trial_id)

@@ -49,6 +49,7 @@ class Solver(base.Solver):
             answer so far is reported, default 20, or at which shares of the budget), and any
             option of the method.
 
+    >>> from fewruns_simopt import Solver
     >>> Solver("es", lam=20).factors
     {'crn_across_solns': True, 'method': 'es', 'reports': 20, 'lam': 20}
     """

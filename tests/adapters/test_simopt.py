@@ -189,7 +189,7 @@ def test_it_can_be_copied_pickled_and_rebuilt_from_its_factors():
     others = copy.deepcopy(solver), pickle.loads(pickle.dumps(solver))
     assert all(other == solver for other in (*others, Solver(fixed_factors=solver.factors)))
     assert solver != Solver("es") and solver.name == "FEWRUNS-es"
-    assert tuple(doctest.testmod(fewruns_simopt.solver)) == (0, 1)
+    assert tuple(doctest.testmod(fewruns_simopt.solver)) == (0, 2)
 
 
 @pytest.mark.slow

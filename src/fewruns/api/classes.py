@@ -21,12 +21,15 @@ from fewruns.study.verdict import verdict
 class EvolutionStrategy(Optimizer, strategy=Evolution):
     """Draws `lam` offspring around a centroid, and moves to the centroid of the best `mu`.
 
+    `create("es", ...)` makes one too.
+
     Args:
         mu: The number of parents. By default about a quarter of `lam`.
         lam: The number of offspring. By default it grows with the dimension and the budget.
         runs_per_generation: Runs beyond `lam` repeat the offspring whose selection is in doubt.
             By default their number follows the noise.
-        resampling: The rule that picks those offspring: "ocba-sb", "equal", "ocba-m" or "ocba-m+".
+        resampling: The rule that picks those offspring. It is one of the four that can choose
+            several designs: "ocba-sb", "equal", "ocba-m" or "ocba-m+".
         x0: The first run and the first centroid, in the form of `trial.x`. By default a survey of
             the space finds the start.
         sigma0: The first mutation strength in the user's units: one number, or one for each
@@ -34,11 +37,20 @@ class EvolutionStrategy(Optimizer, strategy=Evolution):
         paper: Run the method as published.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.EvolutionStrategy({"beds": fr.Int(10, 60)}, budget=60, seed=1, lam=8)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), (trial.x["beds"] - 42) ** 2)
+    >>> opt.recommend().x
+    {'beds': 42}
     """
 
 
 class PartitionSearch(Optimizer, strategy=Partition):
     """Cuts each variable into intervals, and looks for the box that holds the minimum.
+
+    `create("partition", ...)` makes one too.
 
     Args:
         intervals: How many equal intervals each variable is cut into.
@@ -48,6 +60,13 @@ class PartitionSearch(Optimizer, strategy=Partition):
         paper: Run the method as published, which assumes that there is no noise.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.PartitionSearch({"beds": fr.Int(10, 60)}, budget=60, seed=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), (trial.x["beds"] - 42) ** 2)
+    >>> opt.recommend().x
+    {'beds': 42}
     """
 
     @property
@@ -67,15 +86,26 @@ class PartitionSearch(Optimizer, strategy=Partition):
 class SurrogateSearch(Optimizer, strategy=Surrogate):
     """Fits a Gaussian process to the runs, and runs what would teach it most about the minimum.
 
+    `create("surrogate", ...)` makes one too.
+
     Args:
         x0: A point to run first, such as the present settings, in the form of `trial.x`.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.SurrogateSearch({"beds": fr.Int(10, 60)}, budget=20, seed=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), (trial.x["beds"] - 42) ** 2)
+    >>> opt.recommend().x
+    {'beds': 42}
     """
 
 
 class TaguchiEDA(Optimizer, strategy=Taguchi):
     """Narrows each variable's range with orthogonal arrays, then searches around the best point.
+
+    `create("taguchi-eda", ...)` makes one too.
 
     Args:
         shift: How far a range moves toward its better half, as a share of its width (alpha).
@@ -88,6 +118,13 @@ class TaguchiEDA(Optimizer, strategy=Taguchi):
 
     The defaults follow the dimension and the budget. The other arguments are those of
     `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.TaguchiEDA({"beds": fr.Int(10, 60)}, budget=60, seed=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), (trial.x["beds"] - 42) ** 2)
+    >>> opt.recommend().x
+    {'beds': 42}
     """
 
     PUBLISHED: ClassVar[tuple[Mapping[str, Any], ...]] = PUBLISHED
@@ -96,6 +133,8 @@ class TaguchiEDA(Optimizer, strategy=Taguchi):
 
 class GeneticAlgorithm(Optimizer, strategy=Genetic):
     """Breeds settings of `Float`, `Int` and `Choice` variables under noise.
+
+    `create("ga", ...)` makes one too.
 
     Args:
         population: Its size. By default it follows the budget, and grows with the noise.
@@ -115,6 +154,14 @@ class GeneticAlgorithm(Optimizer, strategy=Genetic):
         generation_eoc: End it when wrong comparisons are expected to cost at most this much.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> valves = {name: fr.Choice([0, 1]) for name in "abcd"}
+    >>> opt = fr.GeneticAlgorithm(valves, budget=100, seed=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), sum(trial.x.values()))
+    >>> opt.recommend().x
+    {'a': 0, 'b': 0, 'c': 0, 'd': 0}
     """
 
 
@@ -135,14 +182,24 @@ class SubsetSelection(Optimizer, strategy=Subset):
         pairs: For "ocba-pairs": the positions to compare, or a function that returns them when
             it is given the positions in their present order, best first.
         criterion: For "ocba-rank" and "ocba-pairs": "pgs" aims at the probability that every
-            comparison is good, and "eoc" at their cost. By default "pgs" with a `delta`.
+            comparison is good, and "eoc" at their cost. It is "pgs" by default if `delta` is set,
+            unless `stop_eoc` is the only stopping rule.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.SubsetSelection(fr.Designs([30, 40, 50]), budget=30, m=2)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), abs(trial.x - 42))
+    >>> opt.recommend().subset
+    [40, 50]
     """
 
 
 class KNPlusPlus(Optimizer, strategy=Screening):
     """Runs all designs in turn, and drops each as soon as another is clearly ahead of it.
+
+    `create("kn++", ...)` makes one too.
 
     Args:
         delta: The smallest difference between two means that matters. It has no default.
@@ -150,11 +207,21 @@ class KNPlusPlus(Optimizer, strategy=Screening):
         n0: The runs of every design before any is dropped. By default 10.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.KNPlusPlus(fr.Designs([30, 40, 50]), budget=200, delta=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), abs(trial.x - 42))
+    >>> best = opt.recommend()
+    >>> best.x, best.guaranteed
+    (40, True)
     """
 
 
 class Rinott(Optimizer, strategy=TwoStage):
     """Two stages: the variances of the first say how many runs each design needs in all.
+
+    `create("rinott", ...)` makes one too.
 
     Args:
         delta: The smallest difference between two means that matters. It has no default.
@@ -162,6 +229,14 @@ class Rinott(Optimizer, strategy=TwoStage):
         n0: The runs of every design in the first stage. By default 10.
 
     The other arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.Rinott(fr.Designs([30, 40, 50]), budget=200, delta=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), abs(trial.x - 42))
+    >>> best = opt.recommend()
+    >>> best.x, best.guaranteed
+    (40, True)
     """
 
 

@@ -21,7 +21,12 @@ from fewruns.strategies.selection.subset import Subset
 
 
 def methods() -> list[str]:
-    """The names that `create` takes."""
+    """The names that `create` takes.
+
+    >>> import fewruns as fr
+    >>> {"auto", "surrogate", "es", "ocba-sb"} <= set(fr.methods())
+    True
+    """
     return ["auto", *METHODS]
 
 
@@ -116,5 +121,13 @@ def load(path: str | os.PathLike[str]) -> Optimizer:
 
     Its pending trials stay pending: `ask` gives new ones. What is asked and told goes into the
     journal. A design or a choice that JSON cannot hold comes back as its label.
+
+    Args:
+        path: The file that was given as `journal`.
+
+    >>> import fewruns as fr
+    >>> best = fr.minimize(lambda x: x[0], [(0, 1)], budget=10, journal="search.jsonl")
+    >>> fr.load("search.jsonl").spent
+    10
     """
     return in_front_of(open_journal(path))

@@ -34,6 +34,15 @@ class Optimizer:
     """A search that the user drives with `ask` and `tell`. Make one with `fewruns.create`.
 
     Threads can share it. A pickle or a copy is a snapshot, which writes to no journal.
+
+    Its arguments are those of `fewruns.create`.
+
+    >>> import fewruns as fr
+    >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20, seed=1)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), (trial.x["beds"] - 42) ** 2)
+    >>> opt.recommend().x
+    {'beds': 42}
     """
 
     _strategy: ClassVar[type[Strategy]]
@@ -160,7 +169,15 @@ class Optimizer:
         """The next run to make, charged to the budget. It never waits for pending trials.
 
         A search that was resumed from a journal first offers its pending trials again, uncharged.
-        `id` is for callers that number trials themselves. Raises `BudgetExhausted` once `done`.
+        It raises `BudgetExhausted` once the search is `done`.
+
+        Args:
+            id: The trial's id, if you number trials yourself. By default ids count from 0.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20)
+        >>> opt.ask().id, opt.ask().id, opt.remaining
+        (0, 1, 18)
         """
         keeper = self._keeper
         with keeper.turn():
@@ -206,13 +223,23 @@ class Optimizer:
         return trials
 
     def tell(self, trial: Trial | int, value: Any, *, x: Any = None) -> None:
-        """Record the result of a pending trial. None, NaN and ±inf mean that the run failed.
+        """Record the result of a pending trial. Trials can be told in any order.
 
-        `value` is a number, an `Estimate`, or those by name: a mapping, a named tuple, a dataclass,
-        a pandas Series or a DataFrame of one row.
+        With a journal, the result is on the disk when this returns. An error changes nothing.
 
-        `x` is the point that was really run, if it differs. An error changes nothing.
-        With a journal, the result is on the disk when this returns.
+        Args:
+            trial: The trial or its id.
+            value: A number, an `Estimate`, or several of those by name: a mapping, a named tuple,
+                a dataclass, a pandas Series or a DataFrame of one row. None, NaN and ±inf mean
+                that the run failed.
+            x: The point that was really run, if it differs from `trial.x`.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20)
+        >>> opt.tell(opt.ask(), 12.5)
+        >>> opt.tell(opt.ask(), None)
+        >>> [run["state"] for run in opt.history]
+        ['complete', 'failed']
         """
         with self._keeper.turn():
             study = self._keeper.study
@@ -241,7 +268,17 @@ class Optimizer:
             self._keeper.commit(checked(study, corrected))
 
     def cancel(self, trial: Trial | int) -> None:
-        """Withdraw a pending trial, and refund its run."""
+        """Withdraw a pending trial, and refund its run.
+
+        Args:
+            trial: The trial or its id.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20)
+        >>> opt.cancel(opt.ask())
+        >>> opt.spent
+        0
+        """
         with self._keeper.turn():
             self._keeper.commit(Cancelled(self._keeper.study.ledger.pending_id(trial)))
 
@@ -250,6 +287,16 @@ class Optimizer:
 
         Restoring and telling a search's trials, in the order that they were asked and told,
         rebuilds it in an optimizer with the same arguments.
+
+        Args:
+            trial: The trial, with its `id`, `x`, `seed` and, if you kept it, its `tag`.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20)
+        >>> opt.restore(fr.Trial(id=0, x={"beds": 30}, seed=7))
+        >>> opt.tell(0, 12.5)
+        >>> opt.spent
+        1
         """
         if not isinstance(trial, Trial):
             raise TrialError(f"restore takes a Trial, got {checks.brief(trial)}")
@@ -260,13 +307,34 @@ class Optimizer:
             self._keeper.commit(checked(study, asked))
 
     def add(self, x: Any, value: Any) -> None:
-        """Record a result that was not asked for, such as a warm start. It is not charged."""
+        """Record a result that was not asked for, such as a warm start. It is not charged.
+
+        Args:
+            x: The point that was run, in the form of `trial.x`.
+            value: Its result, in any form that `tell` takes.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20)
+        >>> opt.add({"beds": 30}, 12.5)
+        >>> len(opt.history), opt.spent
+        (1, 0)
+        """
         with self._keeper.turn():
             study = self._keeper.study
             self._keeper.commit(checked(study, Added(study.space.read(x), read_outcome(value))))
 
     def extend(self, runs: int) -> None:
-        """Raise the budget, so that the search goes on. Its answer is confirmed anew."""
+        """Raise the budget, so that the search goes on. Its answer is confirmed anew.
+
+        Args:
+            runs: How many runs to add to the budget.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20)
+        >>> opt.extend(10)
+        >>> opt.budget
+        30
+        """
         runs = checks.whole("runs", runs, 0, BudgetError)
         with self._keeper.turn():
             if runs or self.budget is None:
@@ -274,7 +342,15 @@ class Optimizer:
                 self._keeper.commit(checked(self._keeper.study, extended))
 
     def recommend(self) -> Recommendation:
-        """The best point so far, and how sure that is. It does not change what is asked next."""
+        """The best point so far, and how sure that is. It does not change what is asked next.
+
+        >>> import fewruns as fr
+        >>> opt = fr.create("auto", fr.Designs([30, 40]), budget=20)
+        >>> opt.add(30, 12.5)
+        >>> opt.add(40, 9.0)
+        >>> opt.recommend().x
+        40
+        """
         with self._keeper.lock:
             return recommend(self._keeper.study, self._stop_reason())
 

@@ -23,6 +23,12 @@ class Estimate:
     Tell one for a run that knows its own error, such as a mean of batches, and it is weighed by
     that error. One that fewruns returns also has `interval` and `n`.
 
+    Args:
+        mean: The estimated value.
+        stderr: Its standard error.
+        interval: Filled in by fewruns.
+        n: Filled in by fewruns.
+
     >>> import fewruns as fr
     >>> opt = fr.create("auto", [(0, 1)], budget=20)
     >>> opt.tell(opt.ask(), fr.Estimate(12.5, 0.3))

@@ -15,9 +15,18 @@ from fewruns.problem.rows import table_rows
 
 @dataclass(frozen=True, repr=False)
 class Float:
-    """A real number from `low` to `high`, both included.
+    """A variable that is a real number.
 
-    `log=True` searches on a logarithmic scale. `step` allows only `low + i * step`.
+    Args:
+        low: The lowest value, which is included.
+        high: The highest value, which is included. If it equals `low`, the variable is a constant.
+        log: Search on a logarithmic scale, for a range such as 0.001 to 10. `low` must be positive.
+        step: Allow only the values `low + i * step`.
+
+    >>> import fewruns as fr
+    >>> space = {"reserve": fr.Float(0.0, 0.5, step=0.25)}
+    >>> fr.create("auto", space, budget=20).ask().x["reserve"] in (0.0, 0.25, 0.5)
+    True
     """
 
     low: float
@@ -31,7 +40,19 @@ class Float:
 
 @dataclass(frozen=True, repr=False)
 class Int:
-    """An integer from `low` to `high`, both included, with `log` and `step` as for `Float`."""
+    """A variable that is an integer.
+
+    Args:
+        low: The lowest value, which is included.
+        high: The highest value, which is included. If it equals `low`, the variable is a constant.
+        log: Search on a logarithmic scale, for a range such as 1 to 10,000. `low` must be positive.
+        step: Allow only the values `low + i * step`.
+
+    >>> import fewruns as fr
+    >>> space = {"beds": fr.Int(10, 30, step=10)}
+    >>> fr.create("auto", space, budget=20).ask().x["beds"] in (10, 20, 30)
+    True
+    """
 
     low: int
     high: int
@@ -44,7 +65,17 @@ class Int:
 
 @dataclass(frozen=True, init=False)
 class Choice:
-    """One of several values that have no order."""
+    """A variable that takes one of several values, which have no order.
+
+    Args:
+        values: The values, which can be any objects.
+
+    >>> import fewruns as fr
+    >>> minutes = {"fast": 4, "full": 9}
+    >>> space = {"triage": fr.Choice(["fast", "full"])}
+    >>> fr.minimize(lambda x: minutes[x["triage"]], space, budget=10).x
+    {'triage': 'fast'}
+    """
 
     values: tuple[Any, ...]
 
@@ -57,10 +88,17 @@ class Choice:
 
 @dataclass(frozen=True, init=False)
 class Designs:
-    """A whole space made of a finite list of alternatives, which can be any objects.
+    """A whole space that is a list of alternatives. `trial.x` is one of them.
 
-    A data frame stands for its rows, each as a dict. `names` holds a different name for each
-    design, which is printed in its place.
+    Args:
+        items: The designs, which can be any objects. A data frame stands for its rows, as dicts.
+        names: A different name for each design, which is printed in its place.
+
+    >>> import fewruns as fr
+    >>> plans = fr.Designs([{"beds": 30}, {"beds": 20}], names=["today", "lean"])
+    >>> best = fr.minimize(lambda plan: 40 * plan["beds"], plans, budget=10)
+    >>> best.x, best.designs[0]["design"]
+    ({'beds': 20}, 'lean')
     """
 
     items: tuple[Any, ...]

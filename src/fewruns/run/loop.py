@@ -46,6 +46,10 @@ def minimize(
         f: The simulator. It is called as `f(x)`, or as `f(x, seed=trial.seed)` if it has a
             parameter named `seed`. It returns a number, an `Estimate`, or those by name. None, NaN
             and ±inf say that the run failed.
+        space: The variables or the designs, as for `create`.
+        budget: The most runs of `f`. None needs a `callback`, a `time_limit` or a stopping rule.
+        method: One of `methods()`. "auto" picks by the space and the budget.
+        seed: The same seed repeats the search, if it makes one run at a time.
         progress: Whether to show a progress bar. By default, only in a terminal or a notebook.
         workers: How many runs to make at once, each in a process of its own. By default one,
             in this process, or as many as `executor` has workers.
@@ -58,9 +62,8 @@ def minimize(
         callback: Called as `callback(optimizer, trial, value)` after each run, where `value` is
             None for a failed one. It stops the search by returning True, once the runs in
             flight have ended.
-
-    The other arguments, such as `crn`, `objective`, `baseline`, `warm_start`, `time_limit` and a
-    method's options, are those of `create`.
+        **options: The other arguments of `create`, such as `crn`, `objective`, `constraints`,
+            `baseline`, `warm_start`, `time_limit` and the method's own options.
 
     If runs start to fail at settings that have worked, or whenever their seed is large, the search
     stops and refunds them. It returns its answer so far, with the `stop_reason` "outage" or
@@ -105,7 +108,12 @@ def maximize(
     callback: Callback | None = None,
     **options: Any,
 ) -> Recommendation:
-    """Find the setting with the highest mean of `f`. The arguments are those of `minimize`."""
+    """Find the setting with the highest mean of `f`. The arguments are those of `minimize`.
+
+    >>> import fewruns as fr
+    >>> fr.maximize(lambda price: price * (10 - price), fr.Designs([3, 5, 8]), budget=15).x
+    5
+    """
     return _run(
         "maximize",
         f,

@@ -41,7 +41,15 @@ class _Printable:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Recommendation(_Printable):
-    """The setting to use, and how sure that is. A figure that the data cannot give is None."""
+    """The setting to use, and how sure that is. A figure that the data cannot give is None.
+
+    `minimize`, `maximize` and `Optimizer.recommend` return one. Print it to see its main fields.
+
+    >>> import fewruns as fr
+    >>> best = fr.minimize(lambda beds: abs(beds - 42), fr.Designs([30, 40, 50]), budget=30)
+    >>> best.x, best.mean, best.stop_reason
+    (40, 2.0, 'budget')
+    """
 
     x: Any
     """The point to use. Before any result it is the starting point."""

@@ -12,7 +12,18 @@ from fewruns.base.lookup import same
 class Trial:
     """One run to make: simulate `x` with `seed`, then `tell` the result.
 
-    `tag` is opaque JSON from the method. Store it with the rest if you mean to `restore` the trial.
+    `Optimizer.ask` makes trials. You build one yourself only to `restore` it from your own records.
+
+    Args:
+        id: The trial's number, which `tell` takes in place of the trial.
+        x: The settings to run: a dict, an array or a design, as the space has it.
+        seed: The seed to give the simulator.
+        tag: JSON that the method keeps with the trial. Store it if you mean to `restore` the trial.
+
+    >>> import fewruns as fr
+    >>> trial = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=20).ask()
+    >>> trial.id, list(trial.x)
+    (0, ['beds'])
     """
 
     id: int

@@ -34,6 +34,18 @@ def boxes(search: PartitionSearch, *, ax: Axes | None = None) -> Axes:
     """The boxes of a partition search, shaded by their runs, with the chosen one outlined.
 
     Two variables are drawn as a plane with the runs on it. Otherwise each variable is a row.
+
+    Args:
+        search: An optimizer of the method "partition".
+        ax: Where to draw. By default on a new figure.
+
+    >>> import fewruns as fr
+    >>> from fewruns import plot
+    >>> opt = fr.create("partition", {"beds": fr.Int(10, 60), "nurses": fr.Int(1, 9)}, budget=30)
+    >>> while not opt.done:
+    ...     opt.tell(trial := opt.ask(), sum(trial.x.values()))
+    >>> plot.boxes(opt).get_xlabel()
+    'beds'
     """
     strategy = unwrapped(study_of(search).strategy) if isinstance(search, Optimizer) else None
     if not isinstance(strategy, Partition):

@@ -45,7 +45,19 @@ KINDS = {
 
 
 def designs(search: Optimizer | Recommendation, *, top: int = 30, ax: Axes | None = None) -> Axes:
-    """The `top` designs, best first, with their 95% intervals and the runs that each got."""
+    """The `top` designs, best first, with their 95% intervals and the runs that each got.
+
+    Args:
+        search: An optimizer, or a result of `minimize` or `maximize`.
+        top: How many designs to show. The chosen ones are always shown.
+        ax: Where to draw. By default on a new figure.
+
+    >>> import fewruns as fr
+    >>> from fewruns import plot
+    >>> best = fr.minimize(lambda beds: abs(beds - 42), fr.Designs([30, 40, 50]), budget=15)
+    >>> len(plot.designs(best, top=2).get_yticklabels())
+    2
+    """
     results = results_of(search)
     rows, total = design_rows(results, checks.whole("top", top, 1))
     return draw_designs(

@@ -32,7 +32,17 @@ from fewruns.study.recommendation import Recommendation
 
 
 def progress(search: Optimizer | Recommendation, *, ax: Axes | None = None) -> Axes:
-    """Each run's value in order, their running median, and the recommendation's interval."""
+    """Each run's value in order, their running median, and the recommendation's interval.
+
+    Args:
+        search: An optimizer, or a result of `minimize` or `maximize`.
+        ax: Where to draw. By default on a new figure.
+
+    >>> import fewruns as fr
+    >>> from fewruns import plot
+    >>> best = fr.minimize(lambda x: x[0] + x[1], [(0, 1)] * 2, budget=15)
+    >>> plot.progress(best).figure.savefig("progress.png")
+    """
     results = results_of(search)
     return draw_progress(ax or new_axes(7, 3.6), results)
 
@@ -66,6 +76,17 @@ def variables(
     """A panel for each variable, or for each of `names`, with every run's value against it.
 
     A line marks the recommended setting. The variables of a list of bounds are named 0, 1, ...
+
+    Args:
+        search: An optimizer, or a result of `minimize` or `maximize`.
+        names: The variables to show, up to 60. By default all.
+        axes: Where to draw, one for each variable. By default on a new figure.
+
+    >>> import fewruns as fr
+    >>> from fewruns import plot
+    >>> best = fr.minimize(lambda x: x[0] + x[1], [(0, 1)] * 2, budget=15)
+    >>> len(plot.variables(best))
+    2
     """
     results = results_of(search)
     columns, values = _columns([*results.settings, results.best.x]), results.values
