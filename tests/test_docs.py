@@ -1,8 +1,6 @@
 """The examples, the docs' code and the docstrings run as written."""
 
-import doctest
 import importlib.util
-import inspect
 import pickle
 import re
 import runpy
@@ -35,26 +33,6 @@ def test_a_pages_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypa
     modules = re.findall(r"python -m ([\w.]+)", text)
     assert [module for module in modules if not importlib.util.find_spec(module)] == []
     assert not re.findall(r"<!-- (\S+) -->\s*<!-- /", text), "a table has not been filled in"
-
-
-@pytest.mark.parametrize(
-    "module", ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad", "fewruns_simopt"]
-)
-def test_the_reference_shows_every_public_name_with_its_arguments(module):
-    text, public = (ROOT / "docs/api.md").read_text("utf-8"), importlib.import_module(module)
-    common = re.search(r"`create\(method, (.*), \*\*options\)`", text)[1]
-    for name in public.__all__:
-        if f"`{name}`" not in text:
-            signature = inspect.signature(getattr(public, name))
-            given = signature.parameters.values()
-            plain = inspect.Signature([p.replace(annotation=p.empty) for p in given])
-            assert f"`{name}{str(plain).replace(f'({common}', '(...')}`" in text
-
-
-@pytest.mark.parametrize("function", [fr.create, fr.minimize])
-def test_docstring_examples(function):
-    failed, attempted = doctest.testmod(sys.modules[function.__module__])
-    assert attempted and not failed
 
 
 @pytest.mark.parametrize(

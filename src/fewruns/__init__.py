@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from fewruns.study.recommendation import Recommendation
     from fewruns.study.trial import Trial
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "AllRunsFailed",

@@ -24,8 +24,7 @@ _NAME_AN_OBJECTIVE = (
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Findings:
-    """What `check` learnt about a simulator. A field that the runs cannot settle is None.
-    """
+    """What `check` learnt about a simulator. A field that the runs cannot settle is None."""
 
     seconds: float
     """The median time of a run."""
