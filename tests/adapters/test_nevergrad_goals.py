@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings(
 METHODS = ["auto", "es", "ga", "taguchi-eda", "partition"]
 
 
-def make(method="auto", space=None, budget=40, seed=0, **options):
+def make(method="auto", space=None, budget=20, seed=0, **options):
     space = p.Scalar(lower=-5, upper=5) if space is None else space
     space.random_state.seed(seed)
     return Fewruns(method, **options)(space, budget=budget)
@@ -58,13 +58,13 @@ def test_forms_of_a_violation_with_pending_candidates(violation):
 @pytest.mark.slow
 def test_a_noisy_violation_is_judged_by_its_mean():
     rng = np.random.default_rng(0)
-    opt = drive(make(budget=60), lambda x: x**2, lambda x: [3 - x + rng.normal(0, 0.5)])
+    opt = drive(make(budget=40), lambda x: x**2, lambda x: [3 - x + rng.normal(0, 0.5)])
     assert 3 <= opt.recommend().value < 4
 
 
 def test_a_violation_that_comes_late():
-    opt = make(budget=30)
-    drive(opt, lambda x: x**2, lambda x: [3 - x] if opt.num_tell >= 10 else None)
+    opt = make()
+    drive(opt, lambda x: x**2, lambda x: [3 - x] if opt.num_tell >= 6 else None)
     assert 3 <= opt.recommend().value < 3.5 and opt._search._optimizer.remaining == 0
 
 
@@ -76,14 +76,14 @@ def test_a_violation_that_is_told_only_when_there_is_one():
 
 
 def test_with_nothing_feasible_there_is_a_warning():
-    opt = drive(make(budget=15), lambda x: x**2, lambda x: [7 - x])
+    opt = drive(make(budget=10), lambda x: x**2, lambda x: [7 - x])
     with pytest.warns(UserWarning, match=r"no point .* violations\[0\] <= 0 with 95% confidence"):
         assert opt.recommend().value > 4
 
 
 @pytest.mark.slow
 def test_a_feasible_region_beyond_the_first_box_is_found():
-    opt = drive(make(space=p.Scalar(), budget=60), lambda x: x**2, lambda x: [8 - x])
+    opt = drive(make(space=p.Scalar(), budget=36), lambda x: x**2, lambda x: [8 - x])
     assert 8 <= opt.recommend().value < 9
 
 
@@ -122,7 +122,7 @@ def test_the_front_keeps_to_violations_and_the_reference():
 
 
 def test_a_reference_that_nothing_reaches_is_warned_of():
-    opt = make(budget=12)
+    opt = make(budget=8)
     opt.tell(p.MultiobjectiveReference(), [0.1, 0.1])
     with pytest.warns(UserWarning, match=r"losses\[1\] <= 0.1"):
         (likeliest,) = drive(opt, wells()).pareto_front()

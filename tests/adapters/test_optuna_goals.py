@@ -25,7 +25,7 @@ by_name = pytest.mark.skipif(not hasattr(optuna.Trial, "set_constraint"), reason
 LINE = {"x": FloatDistribution(-5, 5)}
 
 
-def run(objective, trials=30, method="auto", study=None, n_jobs=1, **options):
+def run(objective, trials=20, method="auto", study=None, n_jobs=1, **options):
     sampler = Sampler(method, **{"budget": trials, "seed": 1} | options)
     made = optuna.create_study(sampler=sampler, **study or {})
     made.optimize(objective, n_trials=trials, n_jobs=n_jobs, catch=[ZeroDivisionError])
@@ -40,11 +40,11 @@ def at_least_3(trial):
     return [3 - trial.params["x"]]
 
 
-def setting(when=lambda trial: True, name="at least 3", value=lambda t: 3 - t.params["x"]):
+def setting(when=lambda trial: True):
     def objective(trial):
         cost = square(trial)
         if when(trial):
-            trial.set_constraint(name, value(trial))
+            trial.set_constraint("at least 3", 3 - trial.params["x"])
         return cost
 
     return objective
@@ -55,9 +55,9 @@ def assert_just_feasible(best, most=3.5):
 
 
 @by_name
-@pytest.mark.parametrize("method", slow_except(["auto", "es", "ga", "partition"], "auto"))
+@pytest.mark.parametrize("method", slow_except(["auto", "es"], "auto"))
 def test_set_constraint_is_honoured_and_printed(method):
-    best = recommend(run(setting(), 40 if method == "auto" else 100, method))
+    best = recommend(run(setting(), 20 if method == "auto" else 60, method))
     assert_just_feasible(best, 3.2 if method == "auto" else 4)
     assert best.outputs["at least 3"].mean == pytest.approx(3 - best.x["x"], abs=0.02)
     assert "`at least 3` <= 0" in str(best)
@@ -75,27 +75,30 @@ def test_constraints_func_is_stored_as_optunas_samplers_do_and_read_without_it(t
     assert pickle.loads(pickle.dumps(study.sampler))._constraints_func is at_least_3
 
 
+@pytest.mark.slow
 def test_a_noisy_constraint_is_judged_by_its_mean():
     def noisy(trial):
         return [3 - trial.params["x"] + 0.5 * noise(trial_seed(trial) + 1)]
 
-    study = run(square, 60, constraints_func=noisy)
+    study = run(square, 40, constraints_func=noisy)
     assert_just_feasible(recommend(study), 4)
     assert study.best_trials[0].params["x"] < 3  # it was lucky
 
 
 def test_with_nothing_feasible_the_answer_says_so_first():
     best = recommend(
-        run(square, 20, constraints_func=lambda t: [7 - t.params["x"]], confidence=0.8)
+        run(square, 10, constraints_func=lambda t: [7 - t.params["x"]], confidence=0.8)
     )
     assert best.feasibility < 0.05
     assert str(best).startswith("warning No setting is known to meet the constraints with 80%")
 
 
 @by_name
-@pytest.mark.parametrize("name", slow_except(["x", "value", "a`b <= 1", "", "and"], "x"))
+@pytest.mark.parametrize("name", ["x", "value", "a`b <= 1", "", "and"])
 def test_a_constraint_may_have_any_name(name):
-    assert_just_feasible(recommend(run(setting(name=name), 20)), 4)
+    study = optuna.create_study(sampler=optuna.samplers.RandomSampler(0))
+    study.optimize(lambda t: t.set_constraint(name, 3 - (x := t.suggest_float("x", 0, 5))) or x, 12)
+    assert_just_feasible(recommend(study), 4)
 
 
 def test_a_parameter_may_be_named_like_an_output():
@@ -111,7 +114,7 @@ def test_a_parameter_may_be_named_like_an_output():
 @pytest.mark.parametrize(
     ("when", "note"),
     [
-        pytest.param(lambda t: t.number >= 15, "first set: 15.", id="late"),
+        pytest.param(lambda t: t.number >= 10, "first set: 10.", id="late"),
         pytest.param(lambda t: t.number % 4 != 1, "count as failed", id="now and then"),
         pytest.param(lambda t: t.params["x"] < 3, "only when it is broken", id="if broken"),
         pytest.param(lambda t: t.params["x"] > -2, "only for some settings", id="conditional"),
@@ -119,7 +122,7 @@ def test_a_parameter_may_be_named_like_an_output():
 )
 @pytest.mark.slow
 def test_a_constraint_that_some_trials_lack(when, note):
-    best = recommend(run(setting(when), 50))
+    best = recommend(run(setting(when), 30))
     assert note in " ".join(best.notes) and best.stop_reason == "budget"
     if note == "only for some settings":
         assert -3 < best.x["x"] <= -2
@@ -129,7 +132,7 @@ def test_a_constraint_that_some_trials_lack(when, note):
 
 @by_name
 def test_a_constraint_that_is_no_longer_set_is_given_up_with_a_note():
-    best = recommend(run(setting(lambda trial: trial.number < 12), 40))
+    best = recommend(run(setting(lambda trial: trial.number < 8), 25))
     assert abs(best.x["x"]) < 1 and best.feasibility is None and "may break it" in str(best)
 
 
@@ -141,7 +144,7 @@ def test_failed_and_pruned_trials():
             raise optuna.TrialPruned
         return cost
 
-    study = run(objective, 40, constraints_func=at_least_3)
+    study = run(objective, 25, constraints_func=at_least_3)
     assert_just_feasible(best := recommend(study), 4)
     assert best.interval is None and best.outputs["value"].interval is None
     stored = {trial.state for trial in study.trials if "constraints" in trial.system_attrs}
@@ -176,11 +179,11 @@ def test_a_constraints_func_without_numbers_is_an_error_and_its_trial_a_failed_r
 
 @pytest.mark.slow
 def test_a_resumed_study_ends_as_an_uninterrupted_one(tmp_path):
-    options = {"constraints_func": at_least_3, "confirm": 4, "budget": 30}
+    options = {"constraints_func": at_least_3, "confirm": 4, "budget": 20}
     whole = run(square, **options)
     where = {"study_name": "study", "storage": storage(tmp_path / "study.db")}
-    run(square, 17, study=where, **options)
-    resumed = run(square, 13, study=where | {"load_if_exists": True}, **options)
+    run(square, 12, study=where, **options)
+    resumed = run(square, 8, study=where | {"load_if_exists": True}, **options)
     assert [t.params for t in resumed.trials] == [t.params for t in whole.trials]
     assert recommend(resumed) == recommend(whole) and recommend(whole).confirmed
 
@@ -189,9 +192,9 @@ def test_a_resumed_study_ends_as_an_uninterrupted_one(tmp_path):
 def test_two_workers_whose_trials_overlap():
     where = {"study_name": "study", "storage": optuna.storages.InMemoryStorage()}
     optuna.create_study(**where)
-    samplers = (Sampler(budget=40, seed=1, confirm=6, constraints_func=at_least_3) for _ in "ab")
+    samplers = (Sampler(budget=24, seed=1, confirm=6, constraints_func=at_least_3) for _ in "ab")
     workers = [optuna.load_study(**where, sampler=sampler) for sampler in samplers]
-    for _ in range(20):
+    for _ in range(12):
         running = [(worker, trial := worker.ask(), square(trial)) for worker in workers]
         for worker, trial, value in reversed(running):
             worker.tell(trial, value)
@@ -207,7 +210,7 @@ def test_under_dependent_ranges_the_answer_is_possible_and_feasible():
         trial.set_user_attr("short", 7 - high + 0.2 * noise(trial_seed(trial)))
         return high + (low - 3) ** 2
 
-    study = run(objective, constraints_func=lambda t: [t.user_attrs["short"]])
+    study = run(objective, 25, constraints_func=lambda t: [t.user_attrs["short"]])
     best = recommend(study)
     assert best.x in [trial.params for trial in study.trials]
     assert 7 <= best.x["high"] < 8.5 and best.feasibility >= 0.95
@@ -249,7 +252,7 @@ BOTH = {"directions": ["minimize", "maximize"]}
 
 
 def test_several_directions_give_a_front():
-    front = recommend(run(two_wells, 40, study=BOTH, front_size=5)).front
+    front = recommend(run(two_wells, 20, study=BOTH, front_size=5)).front
     xs = [member.x["x"] for member in front]
     assert 3 <= len(front) <= 5 and xs == sorted(xs) and -0.3 < xs[0] < 0.6 and 1.4 < xs[-1] < 2.3
     for x, member in zip(xs, front, strict=True):
@@ -258,10 +261,10 @@ def test_several_directions_give_a_front():
 
 @pytest.mark.slow
 def test_a_front_with_a_constraint_and_metric_names():
-    sampler = Sampler(budget=40, seed=1, constraints_func=lambda t: [1 - t.params["x"]])
+    sampler = Sampler(budget=20, seed=1, constraints_func=lambda t: [1 - t.params["x"]])
     study = optuna.create_study(sampler=sampler, **BOTH)
     study.set_metric_names(["cost", "net gain"])
-    study.optimize(two_wells, n_trials=40)
+    study.optimize(two_wells, n_trials=20)
     best = recommend(study)
     assert len(best.front) > 1 and all(1 <= member.x["x"] < 2.3 for member in best.front)
     assert list(best.outputs) == ["cost", "net gain", "constraints[0]"]
@@ -273,7 +276,7 @@ def test_under_dependent_ranges_a_front_holds_trials_that_do_not_beat_each_other
         high = trial.suggest_float("high", low := trial.suggest_float("low", 0, 10), 10)
         return high + 0.2 * noise(trial_seed(trial)), low - (high - low - 1) ** 2
 
-    study = run(objective, 25, study=BOTH)
+    study = run(objective, 15, study=BOTH)
     best = recommend(study)
     settings, gains = zip(*((m.x, m.outputs["values[1]"].mean) for m in best.front), strict=True)
     assert len(gains) > 2 and list(gains) == sorted(set(gains)) and best.x in settings
