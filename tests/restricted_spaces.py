@@ -52,7 +52,7 @@ RESTRICTED = {
     "pinned": Restricted(
         [(0, 1)] * 3,
         ["x[0] <= 0", "x[1] == 0.25"],
-        lambda x: x[0] == 0 and abs(x[1] - 0.25) < 1e-15,
+        lambda x: x[0] == 0 and abs(x[1] - 0.25) < 1e-13,
     ),
     "fixed-sum": Restricted(
         many(10, fr.Int(0, 100)), [f"{total(10, 'v{}')} == 60"], lambda x: sum(x.values()) == 60

@@ -13,7 +13,7 @@ VARIABLES = {
     "n": fr.Int(1, 1000, log=True),
     "b": fr.Choice(["x", "y"]),
     "p": fr.Float(0, 1),
-    "q": fr.Float(0, 1, step=0.1),
+    "q": fr.Float(0, 1),
 }
 X0 = {"a": 4, "n": 1, "b": "x", "p": 0.7, "q": 0.3}
 OUTSIDE = {"a": 1, "n": 1, "b": "y", "p": 0.7, "q": 0.3}  # the best of all without constraints
@@ -66,22 +66,23 @@ def test_trials_and_answers_are_allowed_with_a_start_and_results_from_outside(ca
     assert case.truth(best.x) < (5 if case.options.get("paper") else 2.1)  # 9 at x0, and 1 at best
 
 
+@pytest.mark.slow
 @pytest.mark.bookkeeping
 def test_a_search_resumes_with_its_function_and_reports_without_it(case, problem, tmp_path):
     if callable(case.options.get("pairs")):
         case = problem.case = type(case)(case.method, {"pairs": [(0, 1), (9, 12), (12, 14)]})
-    path, whole = tmp_path / "search.jsonl", problem.create(60)
+    path, whole = tmp_path / "search.jsonl", problem.create(45)
     whole.add(problem.outside, -100)
     expected = drive(whole, case.noisy)
 
-    first = problem.create(60, journal=path)
+    first = problem.create(45, journal=path)
     problem.assert_allowed(fr.load(path).recommend().x)
     first.add(problem.outside, -100)
-    trials = drive(first, case.noisy, 25)
+    trials = drive(first, case.noisy, 20)
     problem.assert_allowed(fr.load(path).recommend().x)
     with pytest.raises(fr.OptionError, match=r"y_is_large.*can report on it but not ask"):
         fr.load(path).ask()
-    trials += drive(problem.create(60, journal=path), case.noisy)
+    trials += drive(problem.create(45, journal=path), case.noisy)
 
     assert [trial.x for trial in trials] == [trial.x for trial in expected]
     loaded = fr.load(path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from functools import partial
 
 import numpy as np
 
@@ -93,8 +94,10 @@ class Solved(Part):
     def nearest(self, targets: FloatArray) -> FloatArray:
         values = self._meeting_formulas(targets, MOST_PROGRAMS)
         if (broken := ~self.allow(values)).any():
-            rows, rounds = values[broken], self.box.discrete.any()
-            tidy = (lambda rows: repaired(self.rules, rows)) if rounds else self.box.rounded
+            rows, rules = values[broken], self.rules
+            # Between two rows that meet an equality, only rounding can break it.
+            rounds = (rules.equalities * self.box.discrete).any()
+            tidy = partial(repaired, rules) if rounds else self.box.rounded
             values[broken] = retreated(rows, self._closest(rows, self._deep), tidy, self.allow)
         return values
 
@@ -133,8 +136,10 @@ class Solved(Part):
         seeds, hinted = hints[:0], self.allow(hints).any()
         if source is not None and not len(source.known):
             return seeds
-        for drawn in range(BATCH, MOST_DRAWS + 1, BATCH):
-            rows = (source.sample if source else self.box.random)(rng, BATCH)
+        drawn = 0
+        while drawn < MOST_DRAWS:
+            rows = (source.sample if source else self.box.random)(rng, max(2 * ANCHORS, drawn // 2))
+            drawn += len(rows)
             seeds = np.vstack([seeds, rows[self.allow(rows)]])
             if len(seeds) >= ANCHORS or (drawn >= MOST_DRAWS / 5 and (len(seeds) or hinted)):
                 break

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 
 from fewruns.base.arrays import BoolArray, FloatArray
@@ -44,11 +46,11 @@ def projected(rules: Rules, values: FloatArray, movable: BoolArray) -> FloatArra
         tries.append(np.hstack([wanted[:, :count], np.maximum(bare, share * bare)[:, count:]]))
     tries = [np.hstack([offsets, rest]) for offsets in tries]
     steps = np.zeros(values.shape)
-    for row in range(len(values)):
-        for offsets in tries:
-            if (step := _shortest(normals[row], offsets[row])) is not None:
-                steps[row] = step
-                break
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # of parallel rules, before SciPy 1.15
+        for row in range(len(values)):
+            found = (_shortest(normals[row], offsets[row]) for offsets in tries)
+            steps[row] = next((step for step in found if step is not None), 0)
     moved = values + steps * weights
     for bound in (box.low, box.high):  # a share of 0 should not read 3e-17
         moved = np.where(np.abs(moved - bound) <= 4e-16 * weights, bound, moved)

@@ -42,6 +42,7 @@ class Rules:
             coefficients, constant = formula.affine()
             self.matrix[k, [place[name] for name in formula.names]] = coefficients
             self.limits[k] = self._on_lattice(k, -constant)
+        self.equalities = self.matrix[self.equal[: len(self.limits)]]
         self._narrow_box()
         self.scales = self._scales()
 
@@ -124,7 +125,7 @@ class Rules:
     def _narrow_box(self) -> None:
         """Move each bound in as far as some linear rule forces it, given the other bounds."""
         box, equal = self.box, self.equal[: len(self.limits)]
-        matrix = np.vstack([self.matrix, -self.matrix[equal]])
+        matrix = np.vstack([self.matrix, -self.equalities])
         limits = np.append(self.limits, -self.limits[equal])
         for _ in range(PASSES if matrix.size else 0):
             least = np.minimum(matrix * box.low, matrix * box.high)

@@ -13,7 +13,7 @@ SLACK = 1e-9  # of an excess's scale
 class Walk:
     """Metropolis steps along differences between known points (ter Braak, 2006).
 
-    Those take the region's shape. A few steps go along an axis, which can leave a single point.
+    Those take the region's shape. Every other step goes along an axis, and needs no second point.
     The walk is between the levels, and on a log scale unless an equality needs straight lines.
     """
 
@@ -21,7 +21,7 @@ class Walk:
         from scipy.linalg import null_space
 
         self._rules, box = rules, rules.box
-        equalities = rules.matrix[rules.equal[: len(rules.limits)]]
+        equalities = rules.equalities
         self._logs = box.logs & ~equalities.any(axis=0)
         self._low, self._high = map(self._straight, box.edges())
         self._widths = (self._high - self._low) * (box.high > box.low)
@@ -45,11 +45,13 @@ class Walk:
         pairs = rng.integers(len(others), size=(steps, 2, n))
         axes = rng.integers(size, size=(steps, n))
         lengths = rng.standard_normal((steps, n, 1)) * size ** -rng.uniform(0.4, 1, (steps, n, 1))
-        strides = rng.standard_normal((steps, n, 1)) * 10 ** rng.uniform(-3, 0, (steps, n, 1))
+        strides = rng.standard_normal((steps, n, 1))
+        floors = 10 ** rng.uniform(-6, -1, (steps, n, 1))
         widths = np.where(self._widths, self._widths, 1)
         for step, (first, second) in enumerate(pairs):
-            if step % 4 == 3:
-                tried = here + strides[step] * self._along[axes[step]]
+            if step % 2:
+                spreads = (others.std(axis=0) / widths)[axes[step], None]
+                tried = here + strides[step] * (spreads + floors[step]) * self._along[axes[step]]
             else:
                 differences = (others[first] - others[second]) / widths
                 tried = here + lengths[step] * differences @ self._along
