@@ -1,7 +1,7 @@
 """The fewest rooms for a treatment centre whose patients must be through in time.
 
-The model is treat-sim, by Tom Monks and Alison Harper, after an example in Nelson's "Foundations
-and Methods of Stochastic Simulation". It needs the extra `treat-sim`.
+The model is treat-sim, by Thomas Monks, Alison Harper and Amy Heather, after Nelson (2013).
+It needs the extra `treat-sim`.
 """
 
 from __future__ import annotations

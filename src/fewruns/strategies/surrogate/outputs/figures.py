@@ -33,6 +33,9 @@ def answer_at(beliefs: Beliefs, point: FloatArray) -> Answer:
         for k, name in enumerate(beliefs.goal.outputs)
     }
     cost = _estimate(near.costs(points, means)[:, 0, 0], n)
+    # A sum of squares is often near its floor, which its lowest draws still lie above.
+    central = near.costs(points, np.median(means, axis=0)).item(0)
+    interval = min(*(cost.interval or ()), central), max(*(cost.interval or ()), central)
     chance = math.exp(near.assessed(points, means, first_cost).log_chances()[0])
     is_defined = cost.mean < LARGEST_COST
     return Answer(
@@ -41,7 +44,7 @@ def answer_at(beliefs: Beliefs, point: FloatArray) -> Answer:
         cost.stderr if is_defined else None,
         n=n,
         notes=beliefs.notes,
-        interval=cost.interval if is_defined else None,
+        interval=interval if is_defined else None,
         outputs=outputs,
         feasibility=chance if beliefs.goal.limits else None,
     )

@@ -36,7 +36,7 @@ from fewruns.strategies.surrogate.window import window
 RAYS_PER_PLAN = 2
 NEAR_A_LIMIT = 4.0  # deviations
 SLID_SHARE = 0.6
-LEARNING_POWER = 0.5
+LEARNING_POWER = 1.0
 # Candidates lie around the best point with this chance. Where the limits are little known, the best
 # point that is safe already can be far from any good one.
 AIM = 0.7
