@@ -56,11 +56,12 @@ def test_the_hospital_is_noisy_and_repeatable():
 
 
 @pytest.mark.slow
-def test_the_hospital_example_beats_its_starting_plan(capsys, monkeypatch):
+def test_the_hospital_example_beats_its_starting_plan(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["hospital.py"])
     hospital.main()
     saving, error = re.search(r"saves (-?\d+) ± (\d+)", capsys.readouterr().out).groups()
-    assert int(saving) > 3 * int(error)
+    assert int(saving) > 3 * int(error) and (tmp_path / "hospital.html").exists()
 
 
 @mock.patch.dict(METHODS)

@@ -125,7 +125,7 @@ def test_the_output_scale_can_be_undone_and_knows_its_jacobian():
     costs = np.random.default_rng(0).lognormal(size=20) - 7
     scale = LogTransform(costs, 0.5)
     assert scale.costs(scale.values) == pytest.approx(costs)
-    slopes = [(scale.cost(v + 1e-6) - scale.cost(v - 1e-6)) / 2e-6 for v in scale.values]
+    slopes = (scale.costs(scale.values + 1e-6) - scale.costs(scale.values - 1e-6)) / 2e-6
     assert scale.log_jacobian() == pytest.approx(-np.log(slopes).sum())
 
 
@@ -165,3 +165,18 @@ def test_the_data_choose_the_scale_of_a_variable(shape, warp):
     data = Data((x[:, None] - 1) / 999, shape(x) + 0.02 * rng.normal(size=80), None)
     vector = fit(process, data, fit(process, data, None).vector).vector
     assert process.prior.unpack(vector)["warps"] == pytest.approx([warp], abs=0.25)
+
+
+def test_the_gradient_allows_for_told_errors():
+    process, data, vector = small_model()
+    data = data._replace(errors=np.resize([0.05, 0.5, np.nan], 30))
+    slopes = differences(lambda moved: loss(moved, process, data)[0], vector)
+    assert loss(vector, process, data)[1] == pytest.approx(slopes, rel=1e-3, abs=1e-3)
+
+
+def test_uneven_told_errors_are_no_evidence_of_a_signal():
+    rng, process = np.random.default_rng(0), Process(Inputs(np.zeros(2, int), np.ones(2)))
+    errors = np.resize([0.1, 1.0], 60)
+    data = Data(rng.random((60, 2)), rng.normal(0, errors), None, errors)
+    model = Posterior(process, fit(process, data, None).vector, data, data.points[:0])
+    assert model.evidence_of_signal() < 1.5

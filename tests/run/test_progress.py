@@ -27,9 +27,12 @@ def test_a_notebook_without_widgets_shows_a_bar_and_no_warning():
     assert "20/20" in "".join(shown) and "Warning" not in "".join(shown)
 
 
-def test_the_hospital_example_draws_no_bar_into_a_pipe(monkeypatch, capsys):
+def test_the_hospital_example_draws_no_bar_into_a_pipe(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(sys, "argv", ["hospital.py", "--method", "es", "--budget", "20"])
-    monkeypatch.setattr(hospital, "simulate", lambda plan, seed: seed % 7)
+    monkeypatch.setattr(
+        hospital, "simulate", lambda plan, seed: {"cost": seed % 7, "wait_minutes": seed % 5}
+    )
     hospital.main()
     printed = capsys.readouterr()
-    assert "recommended" in printed.out and printed.err == ""
+    assert "hospital.html" in printed.out and printed.err == ""

@@ -62,6 +62,9 @@ class _Runs:
         self.ceilings = (
             costs[first] + shifts + np.sqrt(squares / counts / np.maximum(counts - 1, 1))
         )
+        if table.errors is not None:  # a rough run among precise ones is lucky by far more
+            told = np.sqrt(np.bincount(site, np.nan_to_num(table.errors) ** 2)) / counts
+            self.ceilings += SURE * told
         self._dof = len(costs) - len(first)
         self._noise = math.sqrt(squares.sum() / max(self._dof, 1))
         # The more runs there are, the more a method's averaging is worth against any one of them.

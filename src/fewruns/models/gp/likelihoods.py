@@ -16,6 +16,7 @@ from fewruns.models.gp.output import LogTransform
 
 PRIORS = {"noise": Normal(-3, 3, -18, 1)}
 STEP = 1e-5  # for the scalings, which act on single entries and are cheap to difference
+STRAIGHT = 4  # told errors, between a cost and the origin of the log scale
 LOGIT_SCALE = 2.0  # log odds for each unit of the process
 Gradients = dict[str, FloatArray | float]
 
@@ -81,13 +82,19 @@ class Gaussian(Likelihood):
         self, covariances: FloatArray, costs: FloatArray, values: Values, errors: FloatArray | None
     ) -> None:
         self._costs, self._offset = costs, values["log_offset"].item()
-        self._output, self._noise = LogTransform(costs, self._offset), values["noise"].item()
+        self._noise = values["noise"].item()
         self._covariances, self._errors, self._usual_error = covariances, np.zeros(len(costs)), 0.0
         if errors is not None and (told := errors >= 0).any():
             self._usual_error = float(np.median(errors[told]))
             self._errors = np.where(told, errors, self._usual_error)
+        # An error carries over to the log scale only if that is about straight across it.
+        self._least_offset = max(
+            0.0, float((STRAIGHT * self._errors - (costs - costs.min())).max())
+        )
+        self._output = LogTransform(costs, self._offset, self._least_offset)
         self._weigh(self._output.values)
         self.weights = self._solve(self._output.values)
+        self._volume = float(np.log(self.factor.diagonal()).sum())
 
     def _weigh(self, means: FloatArray) -> None:
         self.variances = self._variances(self._output, means, self._errors)
@@ -98,29 +105,28 @@ class Gaussian(Likelihood):
     ) -> FloatArray:
         if not self._errors.any():
             return np.full(len(means), self._noise)
-        # The delta method. An error that reaches below the log's origin would be boundless.
-        return (
-            self._noise + (errors / np.hypot(output.slopes(means), errors * output.scale / 2)) ** 2
-        )
+        return self._noise + (errors / output.slopes(np.maximum(means, output.values.min()))) ** 2
 
     def variances_at(self, means: FloatArray) -> FloatArray:
         return self._variances(self._output, means, self._usual_error)
 
     def misfit(self) -> float:
         squares = self.weights @ self._output.values + len(self.weights) * math.log(2 * math.pi)
-        return float(
-            squares / 2 + np.log(self.factor.diagonal()).sum() - self._output.log_jacobian()
-        )
+        return float(squares / 2 + self._volume - self._output.log_jacobian())
 
     def misfit_of_pure_noise(self) -> float:
         count = len(self.weights)
         level = math.log(10 * count) / 2  # what the process pays for its unknown level
         scale = min(-self._output.log_jacobian(), count * math.log(self._costs.std() or 1))
-        return count * math.log(2 * math.pi * math.e) / 2 + level + scale
+        even = count * math.log(2 * math.pi * math.e) / 2 + level + scale
+        return min(even, level + _misfit_with_errors(self._costs, self._errors))
 
     def gradients(self) -> tuple[Gradients, FloatArray]:
         by_covariance = (self._inverse() - np.outer(self.weights, self.weights)) / 2  # R&W, eq. 5.9
-        now, moved = self._output, LogTransform(self._costs, self._offset * math.exp(STEP))
+        now, moved = (
+            self._output,
+            LogTransform(self._costs, self._offset * math.exp(STEP), self._least_offset),
+        )
         change = (
             self.weights @ (moved.values - now.values) - moved.log_jacobian() + now.log_jacobian()
         )
@@ -206,6 +212,16 @@ class Bernoulli(Likelihood):
 
     def slopes(self, means: FloatArray) -> FloatArray:
         return self._gap / (LOGIT_SCALE * self.variances_at(means))
+
+
+def _misfit_with_errors(costs: FloatArray, errors: FloatArray) -> float:
+    """Of one mean for all the costs, with their told errors and the likeliest further noise."""
+    if not errors.any():
+        return math.inf
+    variances = errors**2 + (costs.var() or 1) * np.geomspace(1e-6, 1, 25)[:, None]
+    means = np.average(np.broadcast_to(costs, variances.shape), axis=1, weights=1 / variances)
+    terms = (costs - means[:, None]) ** 2 / variances + np.log(2 * math.pi * variances)
+    return float(terms.sum(axis=1).min()) / 2
 
 
 def likelihood_of(

@@ -18,7 +18,9 @@ class LogTransform:
     So the scale is linear near the lowest cost, and logarithmic far above it.
     """
 
-    def __init__(self, costs: FloatArray, relative_offset: float) -> None:
+    def __init__(
+        self, costs: FloatArray, relative_offset: float, least_offset: float = 0.0
+    ) -> None:
         self._lowest = float(costs.min())
         heights = costs - self._lowest
         # Ties at the lowest cost would have any density, so the offset is no finer than the costs.
@@ -27,6 +29,7 @@ class LogTransform:
         self._offset = (
             relative_offset * float(np.median(heights) or heights.mean() or 1) + tied * resolution
         )
+        self._offset += least_offset
         logs = np.log1p(heights / self._offset)
         self._centre, self.scale = float(logs.mean()), float(logs.std()) or 1.0
         self.values = (logs - self._centre) / self.scale

@@ -86,7 +86,10 @@ class Surrogate(ModelSearch):
             point, model = belief.best, belief.model
             # Ranks say little of costs that mostly tie. Elsewhere heavy tails can fool the model.
             tied = len(np.unique(runs.body.costs)) < len(runs.body.costs) / 2
-            evident = tied and belief.body.evidence_of_signal() > CLEAR_EVIDENCE / 2
+            # Nor do they know which runs were told to be precise.
+            evident = (
+                tied or runs.body.errors is not None
+            ) and belief.body.evidence_of_signal() > CLEAR_EVIDENCE / 2
             mean = model.cost(float(model.predict(point[None])[0]))
         costs = runs.body.costs
         if len(costs) and (mean is None or (self._observations.noise_free and costs.min() <= mean)):

@@ -21,7 +21,6 @@ from fewruns.strategies.surrogate.modelling import SEARCH_WINDOW
 from fewruns.strategies.surrogate.planning import PLANNED_RUNS, Plan
 from fewruns.strategies.surrogate.tails import Split, is_surprise
 
-REFIT_GROWTH = 1.25
 MOST_RUNS_PER_PLAN = 6
 MOST_PENDING = 64
 FEWEST_RESULTS = 4
@@ -32,6 +31,8 @@ REPEATS_BEFORE_NEIGHBOURS = 3
 
 class ModelSearch(Search):
     """When to fit, when to plan and when to repeat. A subclass has the models and the plans."""
+
+    refit_growth = 1.25
 
     def __init__(self, view: View, options: Any) -> None:
         super().__init__(view, options)
@@ -169,7 +170,9 @@ class ModelSearch(Search):
         plan depends on its results alone, and not on the trial that happens to make it.
         """
         fitted, told, seen = self._last_fit, len(everything.costs), self._observations
-        refit = told >= REFIT_GROWTH * fitted.told or is_surprise(everything.costs, fitted.told)
+        refit = told >= self.refit_growth * fitted.told or is_surprise(
+            everything.costs, fitted.told
+        )
         if refit:
             fitted = self._fit(everything)
         pending = list(self._running.values())[-MOST_PENDING:]

@@ -54,7 +54,7 @@ class Descent:
 
         cube = self._beliefs.cube
 
-        allowance, reached = 2 * steps + 4, [start[self._free]]
+        allowance, reached = int(1.5 * steps), [start[self._free]]
 
         @lru_cache(1)
         def table(*free: float) -> FloatArray:
@@ -90,7 +90,7 @@ class Descent:
                 jac=lambda free: table(*free)[1:, 0] / units[0],
                 bounds=[(0, 1)] * len(begun[1:]),
                 constraints=[part(*each) for each in parts.items() if len(units[each[1]])],
-                options={"maxiter": steps, "ftol": 1e-6},
+                options={"maxiter": steps, "ftol": 1e-5},
                 callback=lambda free: reached.append(free.copy()),
             )
             reached.append(found.x)

@@ -14,7 +14,7 @@ from fewruns.strategies.surrogate.outputs.optimum import Effort, best_point, ran
 
 SOFTNESS = 0.02  # of the corners of a ray's score, in shares of the front's extent
 BEYOND = 0.1  # how far the region of interest reaches past the front's ends
-RAYS_PER_OBJECTIVE = 8
+RAYS_PER_OBJECTIVE = 7
 ALIKE = 2.0  # deviations, within which a point counts as the best in an objective
 ONE_RAY = Effort(1, 8, 1)
 LEAST_WEIGHT = 0.03
@@ -53,7 +53,13 @@ def rays(beliefs: Beliefs, found: Assessment, count: int, rng: np.random.Generat
     # A constant objective has no say.
     varies = extent > fronts.ROUNDING * np.abs(ideal)
     corner, extent = np.where(varies, corner, ideal + 1e3), np.where(varies, extent, 1.0)
-    return [Ray(corner, extent, each) for each in weights]
+    # A front's ends show only to a ray that gives the other objectives room.
+    unlimited, axes = np.isinf(limit), np.eye(len(corner))
+    ends = [
+        Ray(corner + 2 * extent * unlimited * (1 - a), extent, a + LEAST_WEIGHT)
+        for a in axes[varies]
+    ]
+    return [Ray(corner, extent, each) for each in weights] + ends * int(unlimited.any())
 
 
 def corner_of(goal: Goal) -> FloatArray:

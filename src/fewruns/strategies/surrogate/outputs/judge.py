@@ -21,6 +21,7 @@ from fewruns.strategies.surrogate.outputs.optimum import THOROUGH, best_point, r
 from fewruns.strategies.surrogate.stepping import FEWEST_RESULTS
 
 RUNS_TO_JUDGE = 3
+HOPELESS = 1e-3
 REFUTED = 0.5  # the chance below which a point gets no more confirming runs
 
 
@@ -62,7 +63,10 @@ class Judge:
             return self.answer_after(fresh).point
         current = begun[np.unique(begun, axis=0, return_index=True)[1].max()]
         own, fails = fresh.costs_at(current), _keeps_failing(current, fresh)
-        if not fails and not (self._goal.limits and len(own)):
+        budget = self._view.budget
+        is_halfway = len(begun) == max((budget.confirm - budget.paired) // 2, RUNS_TO_JUDGE)
+        is_due = len(own) and (is_halfway or len(own) % RUNS_TO_JUDGE == 0)
+        if not fails and not (self._goal.limits and is_due):
             return current
         everything = self._view.observations.table().joined(fresh)
         with one_thread():
@@ -70,13 +74,11 @@ class Judge:
             stands = not fails and self._best_of(beliefs, current[None])[1] >= REFUTED
             if len(self._goal.objectives) > 1:
                 return current if stands else self._front(beliefs, fresh).point
-            budget = self._view.budget
-            turn = max((budget.confirm - budget.paired) // 2, RUNS_TO_JUDGE)
-            if len(begun) != turn and (stands or (len(own) % RUNS_TO_JUDGE and not fails)):
+            if stands and not is_halfway:
                 return current
             point, chance = self._best_of(beliefs, self._choice(beliefs)[None])
             # If nothing is feasible, a run here and there would only leave each point in doubt.
-            return point if fails or len(begun) == turn or chance >= REFUTED else current
+            return point if fails or is_halfway or chance >= REFUTED else current
 
     def _is_ready(self) -> bool:
         """Whether there are runs enough for models. If so, they are fitted."""
@@ -108,6 +110,11 @@ class Judge:
             if self._best_of(beliefs, point[None])[1] >= confidence:
                 break
             near = beliefs.near(point)
+        if self._best_of(beliefs, point[None])[1] < HOPELESS:
+            # Among such chances the highest is merely where the models know least.
+            excesses = beliefs.assess(known).excesses
+            misses = np.maximum(excesses, 0) / (excesses.std(axis=0) + 1e-300)
+            return known[misses.sum(axis=1).argmin()]
         if not beliefs.cube.levels.all():
             return point
         # A whole step costs too much to give up for headroom, if runs there have shown it safe.

@@ -47,7 +47,7 @@ class Plane(MeanModel):
         # An optimum right on a limit could break it by rounding, or once it is printed.
         smooth = np.abs(weights[1:][cube.levels == 0]).sum()
         self._digits = 9 - math.ceil(math.log10(np.ptp(runs.costs)))
-        self._deviation = 1e-6 * float(smooth.round(self._digits))
+        self.margin = 1e-6 * float(smooth.round(self._digits))
 
     @classmethod
     def through(cls, cube: Cube, runs: Table) -> Plane | None:
@@ -72,7 +72,7 @@ class Plane(MeanModel):
         levels = self._terms(self._cube, points, rounded) @ self._weights
         if rounded:  # so that 30.000000000001 does not break a limit of 30
             levels = levels.round(self._digits)
-        return levels, np.full(len(points), self._deviation)
+        return levels, np.full(len(points), self.margin)
 
     def known(self, points: FloatArray) -> FloatArray:
         return _told_at(points, self._runs)

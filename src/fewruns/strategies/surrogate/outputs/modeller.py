@@ -127,7 +127,10 @@ class OutputModeller:
 
     def _simple_model(self, own: Table, column: int, runs: Table) -> MeanModel | None:
         if np.ptp(own.costs):
-            return Plane.through(self._cube, own) if own.errors is None else None
+            plane = Plane.through(self._cube, own) if own.errors is None else None
+            if plane is not None and not self._limited[column]:
+                plane.margin = 0.0
+            return plane
         # A limit such as `violation <= 0` says that the output can be exactly 0.
         name, excesses = (
             self._goal.outputs[column],

@@ -26,7 +26,7 @@ class Effort(NamedTuple):
     rounds: int
 
 
-QUICK, THOROUGH = Effort(1, 6, 1), Effort(3, 25, 3)
+QUICK, THOROUGH = Effort(1, 4, 1), Effort(3, 25, 3)
 
 
 def with_headroom(confidence: float) -> float:

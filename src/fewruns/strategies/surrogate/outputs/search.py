@@ -23,6 +23,8 @@ RUNS_ON_AN_EARLY_SEED = 4
 
 
 class OutputSearch(ModelSearch):
+    refit_growth = 1.4
+
     def __init__(self, view: View, options: Any) -> None:
         super().__init__(view, options)
         self._modeller, self._judge = (
@@ -70,4 +72,4 @@ class OutputSearch(ModelSearch):
         return RUNS_ON_AN_EARLY_SEED if len(self._observations) < self._planned_runs() / 2 else 1
 
     def _runs_per_plan(self, told: int) -> int:
-        return min(1 + told // (15 if self._observations.noisy else 50), MOST_RUNS_PER_PLAN)
+        return min(1 + told // (12 if self._observations.noisy else 50), MOST_RUNS_PER_PLAN)
