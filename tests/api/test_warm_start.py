@@ -247,3 +247,11 @@ def test_add_accepts_a_rounding_error_at_a_bound():
         with pytest.raises(fr.SpaceError):
             opt.add(x, 1.0)
     assert len(study_of(opt).log) == 2
+
+
+@pytest.mark.parametrize("method", ["es", "surrogate"])
+def test_runs_that_settled_on_an_old_bound_do_not_hold_the_search_there(method):
+    earlier = [{"a": 2 - 0.9**n, "value": (2 + 0.9**n) ** 2 + 0.1 * noise(n)} for n in range(60)]
+    opt = warm(earlier, method=method)
+    drive(opt, lambda trial: (trial.x["a"] - 4) ** 2 + 0.1 * noise(trial.seed))
+    assert opt.recommend().x["a"] == pytest.approx(4, abs=0.3)

@@ -74,6 +74,7 @@ class Observations:
         self._first_success = array("q")  # for each site, a row of the log or -1
         self._agreement = 0
         self._hints: list[Run] = []
+        self.earlier = 0  # how many of the results came from a warm start
         self.noisy = False  # whether two runs of one point have differed
 
     @property

@@ -215,6 +215,7 @@ class Study:
             run = Run(None, self.space.encode(coordinates), -1, seed, None)
             self.setup.goal.measure(run, outcome)
             self.observations.hint(run)
+        self.observations.earlier += len(event.results)
         for result in event.results:
             self._add(*result)
 

@@ -177,6 +177,10 @@ class Evolution(PublishedSearch):
                 return  # on another generation's seed, it cannot be compared
             index = self._adopt(run)
         self._race.told(index, run)
+        if len(self._observations) <= self._observations.earlier:
+            # They compete in the first generation. As generations, they would shrink its steps.
+            self._drawn, self._carried_runs = self._drawn - 1, self._carried_runs + 1
+            return
         self._results += 1
         # Under common random numbers the ranking does not suffer from a change of seed.
         if not (self._paper or self._crn):

@@ -135,8 +135,12 @@ class ModelSearch(Search):
 
     def _can_model(self, body: Table) -> bool:
         waiting, fewest = len(self._running), min(self._start_size // 2, self._cube.dimension + 2)
-        begun = len(self._observations) + waiting >= self._start_size
+        begun = self._own_results() + waiting >= self._start_size
         return begun and len(body.costs) + waiting >= fewest and self._is_enough(body)
+
+    def _own_results(self) -> int:
+        """Those of a warm start may cover a small part of the space, and mislead about the rest."""
+        return len(self._observations) - self._observations.earlier
 
     def _unexplored(self, everything: Table, rng: np.random.Generator) -> FloatArray:
         others = [*self._running.values(), *self._refused][-MOST_PENDING:]
@@ -148,7 +152,7 @@ class ModelSearch(Search):
         It would ask for the faces, where a faint slope shows best. But a hollow in a plateau shows
         only inside, and in a few variables there is a fair chance to hit it.
         """
-        if len(self._observations) > SEEKING_SHARE * self._planned_runs():
+        if self._own_results() > SEEKING_SHARE * self._planned_runs():
             return 0.0
         doubt = np.clip(1 - evidence_of_signal / CLEAR_EVIDENCE, 0, 1)
         return float(doubt * min(1, FEW_VARIABLES / self._cube.dimension))
@@ -170,9 +174,8 @@ class ModelSearch(Search):
         plan depends on its results alone, and not on the trial that happens to make it.
         """
         fitted, told, seen = self._last_fit, len(everything.costs), self._observations
-        refit = told >= self.refit_growth * fitted.told or is_surprise(
-            everything.costs, fitted.told
-        )
+        has_grown = self._own_results() >= self.refit_growth * (fitted.told - seen.earlier)
+        refit = has_grown or is_surprise(everything.costs, fitted.told)
         if refit:
             fitted = self._fit(everything)
         pending = list(self._running.values())[-MOST_PENDING:]
