@@ -9,6 +9,7 @@ import numpy as np
 from fewruns.base.arrays import FloatArray, IntArray
 
 WILD = 6  # median absolute residuals, which is four standard deviations of normal noise
+ROUNDING = 1e-9  # of the values' range: all that an exact fit leaves
 SWEEPS = 30
 FEWEST_DOF, DOF_TO_SPOT_WILD = 3.5, 12
 
@@ -47,9 +48,8 @@ def slopes(
     of freedom count the runs or clusters that really bear on a slope (Satterthwaite, 1946).
     """
     labels = [_renumbered(each) for each in groups or (np.zeros(len(values), np.intp),)]
-    floor = 1e-9 * float(np.ptp(values))  # of an error, as an exact fit leaves only rounding
-    widths = np.ptp(terms, axis=0)
-    swept = swept_out(np.column_stack([values, terms]), labels)
+    unit, widths = float(np.ptp(values)), np.ptp(terms, axis=0)
+    swept = swept_out(np.column_stack([(values - values[0]) / (unit or 1), terms]), labels)
     values, terms = swept[:, 0], swept[:, 1:]
     terms[:, np.abs(terms).max(axis=0) <= 1e-6 * widths] = 0
     inverse = np.linalg.pinv(terms, 1e-7)
@@ -57,13 +57,13 @@ def slopes(
     leverages = np.minimum(np.einsum("ij,ji->i", terms, inverse), 0.99)
     free = np.maximum(1 - absorbed, 0.01) * (1 - leverages) ** 2
     dof = len(values) - 1 - sum(int(each.max()) for each in labels) - float(leverages.sum())
-    if dof < FEWEST_DOF or not floor:
+    if dof < FEWEST_DOF or not unit:
         return [UNKNOWN] * len(wanted)
     for _ in range(2 * (dof >= DOF_TO_SPOT_WILD)):
         residuals = values - terms @ (inverse @ values)
         # Only as many residuals as there are degrees of freedom need differ from 0.
         limit = WILD * np.sort(np.abs(residuals))[-int(dof / 2)]
-        if limit > floor:
+        if limit > ROUNDING:
             values = values - residuals + np.clip(residuals, -limit, limit)
     residuals = values - terms @ (inverse @ values)
     noise = float(residuals @ residuals / dof) ** 0.5
@@ -77,9 +77,9 @@ def slopes(
             np.bincount(units, each) for each in (weights * residuals / free**0.5, weights**2)
         )
         # With few runs the sandwich can be small by luck, so the usual error is a floor.
-        variance = max(parts @ parts, sizes.sum() * noise**2, floor**2)
+        variance = max(parts @ parts, sizes.sum() * noise**2, ROUNDING**2)
         bearing = float(sizes.sum() ** 2 / (sizes @ sizes)) * (1 + (clusters is None))
-        return Slope(float(weights @ values), float(variance**0.5), min(dof, bearing), noise)
+        return Slope(unit * float(weights @ values), unit * float(variance**0.5), min(dof, bearing), unit * noise)
 
     return list(map(slope, wanted))
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fewruns.problem.observations import Table
 from fewruns.stats.dependence import chance_of_group_effect, ranks
-from fewruns.stats.slopes import swept_out
+from fewruns.stats.slopes import ROUNDING, swept_out
 from fewruns.strategies.only_noise import FEWEST_RUNS, only_noise
 from fewruns.strategies.search import ONLY_NOISE
 from fewruns.study.notes.record import Record, Runs
@@ -26,17 +26,11 @@ def shows_only_noise(record: Record) -> bool:
         return True
     if answer.evident or (answer.pcs or 0) >= SURE or len(record.settings) < 2:
         return False
-    if (
-        not record.is_list
-        and record.goal.is_plain
-        and record.study.strategy.confirms_by_default(record.study.setup.options)
-    ):
+    as_published = getattr(record.study.setup.options, "paper", False)
+    if record.goal.is_plain and not (record.is_list or as_published):
         return False
-    varying = [
-        runs
-        for runs in map(record.distinct, record.series.values())
-        if len(np.unique(runs.values)) > 1
-    ]
+    series = map(record.distinct, record.series.values())
+    varying = [runs for runs in series if len(np.unique(runs.values)) > 1]
     return bool(varying) and all(_is_noise(record, runs) for runs in varying)
 
 
@@ -52,19 +46,16 @@ def note(record: Record) -> str | None:
 
 
 def _is_noise(record: Record, runs: Runs) -> bool:
-    if record.cube is not None:
+    if record.cube is not None and not (record.is_list and record.crn):
         table = Table(record.points[runs.sites], runs.sites, runs.seeds, runs.values)
-        if not record.crn or not record.is_list:
-            return only_noise(table, record.cube.start(), record.centre)
+        return only_noise(table, record.cube.start(), record.centre)
     if len(runs.rows) < FEWEST_RUNS or len(runs.repeated().rows) < FEWEST_RUNS / 2:
         return False
-    scores = [ranks(runs.values), runs.values]
-    if record.crn:
-        seeds = np.unique(runs.seeds, return_inverse=True)[1]
-        paired = np.bincount(seeds)[seeds] > 1
-        within = swept_out(np.column_stack(scores), [seeds])[paired]
-        tests = [(runs.sites[paired], column) for column in within.T[:1] if column.any()]
-    else:
-        tests = []
-    tests += [(runs.sites, each) for each in scores]
+    values = (runs.values - runs.values[0]) / np.ptp(runs.values)
+    tests = [(runs.sites, ranks(values)), (runs.sites, values)]
+    if record.crn:  # a large common noise can hide what the pairs show clearly
+        _, seeds, counts = np.unique(runs.seeds, return_inverse=True, return_counts=True)
+        paired = counts[seeds] > 1
+        within = swept_out(values[:, None], [seeds])[paired, 0]
+        tests += [(runs.sites[paired], within)] * bool((np.abs(within) > ROUNDING).any())
     return all(chance_of_group_effect(*test) > SIGNIFICANCE for test in tests)

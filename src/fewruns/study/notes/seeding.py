@@ -46,6 +46,7 @@ def _saving(runs: Runs) -> tuple[float, float]:
     if not len(runs.rows):
         return 0.0, 1.0
     size = int(runs.sites.max()) + 1
+    runs = runs._replace(values=runs.values / (np.ptp(runs.values) or 1))
     variance, dof = group(runs.sites, runs.values, size).pooled_variance()
     paired = fit_paired(runs.sites, runs.seeds, runs.values, size)
     if paired.dof >= dof:
