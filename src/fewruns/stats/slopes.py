@@ -79,7 +79,12 @@ def slopes(
         # With few runs the sandwich can be small by luck, so the usual error is a floor.
         variance = max(parts @ parts, sizes.sum() * noise**2, ROUNDING**2)
         bearing = float(sizes.sum() ** 2 / (sizes @ sizes)) * (1 + (clusters is None))
-        return Slope(unit * float(weights @ values), unit * float(variance**0.5), min(dof, bearing), unit * noise)
+        return Slope(
+            unit * float(weights @ values),
+            unit * float(variance**0.5),
+            min(dof, bearing),
+            unit * noise,
+        )
 
     return list(map(slope, wanted))
 

@@ -12,6 +12,7 @@ from fewruns.stats.dependence import (
     chance_of_trend,
     ranks,
 )
+from fewruns.stats.slopes import slopes
 
 FEWEST_RUNS = 12
 SMALLEST_JUMP = 0.15  # in rank, between repeats of a point. Pure noise gives a third.
@@ -19,7 +20,9 @@ SMALLEST_JUMP = 0.15  # in rank, between repeats of a point. Pure noise gives a 
 SIGNIFICANCE, SIGNIFICANCE_FOR_COUNTS = 0.005, 0.05
 
 
-def only_noise(table: Table, start: FloatArray, guess: FloatArray) -> bool:
+def only_noise(
+    table: Table, start: FloatArray, guess: FloatArray, level: float = SIGNIFICANCE
+) -> bool:
     """True if repeats differ about as much as any two runs, and no pattern stands out."""
     if len(table.costs) < FEWEST_RUNS:
         return False
@@ -33,5 +36,9 @@ def only_noise(table: Table, start: FloatArray, guess: FloatArray) -> bool:
     chances = [chance_of_trend(features, scores) for features in (time, *distances, table.points)]
     # Ranks blow up the noise at a point that has most of the runs, so the costs are tested too.
     chances += [chance_of_group_effect(table.sites, values) for values in (scores, table.costs)]
-    significance = SIGNIFICANCE if (table.costs % 1).any() else SIGNIFICANCE_FOR_COUNTS
+    if len(np.unique(table.seeds)) < len(scores):  # common noise can hide what one seed shows
+        chances += [
+            slopes(each, table.costs, [0], (table.seeds,))[0].chance() for each in distances
+        ]
+    significance = level if (table.costs % 1).any() else SIGNIFICANCE_FOR_COUNTS
     return min(*chances, chance_of_clustering(table.points, scores)) > significance

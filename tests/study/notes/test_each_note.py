@@ -97,6 +97,12 @@ def test_pure_noise_is_named_once(options):
     assert sum(text.count("stands out from the noise") == 1 for text in texts) >= 4
 
 
+@pytest.mark.parametrize("method", SEARCHES[1:])
+def test_a_faint_effect_under_a_large_common_noise_is_not_noise(method):
+    best = search(lambda t: bowl(t.x, 0.3, 0.7) + noise(t), method=method, crn=True)
+    assert best.notes == [] and bowl(best.x, 0.3, 0.7) < 0.01
+
+
 def test_designs_that_differ_under_a_large_common_noise_are_not_noise():
     def f(trial):
         return 0.1 * trial.x + 10 * noise(trial) + 0.1 * noise(trial, trial.x + 1)

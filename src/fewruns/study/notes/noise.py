@@ -11,7 +11,7 @@ from fewruns.strategies.only_noise import FEWEST_RUNS, only_noise
 from fewruns.strategies.search import ONLY_NOISE
 from fewruns.study.notes.record import Record, Runs
 
-# An allocation rule abandons unlucky designs, which makes equal ones look a little unequal.
+# Every method abandons unlucky settings, which makes equal ones look a little unequal.
 SIGNIFICANCE = 0.001
 SURE = 0.9  # a chance of correct selection that shows more than noise
 ADVICE = (
@@ -20,14 +20,11 @@ ADVICE = (
 
 
 def shows_only_noise(record: Record) -> bool:
-    """A search with a plain goal has judged that itself, unless it keeps to its paper."""
+    """A search may have judged so itself, but it follows fainter signs than a user should."""
     answer = record.answer
     if ONLY_NOISE in answer.notes:
         return True
     if answer.evident or (answer.pcs or 0) >= SURE or len(record.settings) < 2:
-        return False
-    as_published = getattr(record.study.setup.options, "paper", False)
-    if record.goal.is_plain and not (record.is_list or as_published):
         return False
     series = map(record.distinct, record.series.values())
     varying = [runs for runs in series if len(np.unique(runs.values)) > 1]
@@ -48,7 +45,7 @@ def note(record: Record) -> str | None:
 def _is_noise(record: Record, runs: Runs) -> bool:
     if record.cube is not None and not (record.is_list and record.crn):
         table = Table(record.points[runs.sites], runs.sites, runs.seeds, runs.values)
-        return only_noise(table, record.cube.start(), record.centre)
+        return only_noise(table, record.cube.start(), record.centre, SIGNIFICANCE)
     if len(runs.rows) < FEWEST_RUNS or len(runs.repeated().rows) < FEWEST_RUNS / 2:
         return False
     values = (runs.values - runs.values[0]) / np.ptp(runs.values)
