@@ -42,7 +42,7 @@ def plan(cube: Cube, belief: Belief, refused: list[FloatArray], rng: np.random.G
         taken = _nearest(points, seen.points) < _nearest(points, np.array(refused))
         gains = np.where(taken & (gains > -1e6), -outlook.means, gains - 1e6)
     gains[:, among(points, refused)] = -np.inf  # or it could be offered for ever
-    new_seed, gains = _choose_seed(gains)
+    new_seed, gains = choose_seed(gains)
     chosen = best_few(gains, outlook.overlaps, PLANNED_RUNS)
     planned, neighbours = points[chosen], points[:0]
     if untested is not None and not refused and rng.random() < TESTING_SHARE:
@@ -67,7 +67,7 @@ def _nearest(points: FloatArray, others: FloatArray) -> FloatArray:
     return cdist(points, others).min(axis=1)
 
 
-def _choose_seed(log_gains: FloatArray) -> tuple[bool, FloatArray]:
+def choose_seed(log_gains: FloatArray) -> tuple[bool, FloatArray]:
     """Whether a new seed promises more than the latest, and the gains on the better one.
 
     The seed is chosen with the point (Pearce, Poloczek and Branke, 2019). A new seed's first run

@@ -62,11 +62,6 @@ class Surrogate(ModelSearch):
     ) -> Plan:
         return plan(self._cube, self._modeller.believe(everything, fitted, pending), refused, rng)
 
-    def _runs_for_a_seed(self, planned: Plan) -> float:
-        """A seed must serve enough runs to compare, but one for all would bias the answer."""
-        size = self._cube.dimension
-        return max(2, size / 2) if planned.wants_new_seed else 2 * size + 4
-
     def _is_enough(self, body: Table) -> bool:
         return super()._is_enough(body) and bool(np.ptp(body.costs) > 0)
 

@@ -70,8 +70,10 @@ class ModelSearch(Search):
         rng: np.random.Generator,
     ) -> Plan: ...
 
-    @abstractmethod
-    def _runs_for_a_seed(self, planned: Plan) -> float: ...
+    def _runs_for_a_seed(self, planned: Plan) -> float:
+        """A seed must serve enough runs to compare, but one for all would bias the answer."""
+        size = self._cube.dimension
+        return max(2, size / 2) if planned.wants_new_seed else 2 * size + 4
 
     def _is_enough(self, body: Table) -> bool:
         """Whether a model can be fitted to these runs."""

@@ -9,19 +9,19 @@ import numpy as np
 from fewruns.base.arrays import FloatArray
 from fewruns.models.protocol import Guide
 from fewruns.problem.cube import Cube
-from fewruns.problem.goal import Goal
 from fewruns.strategies.failures import log_chance_of_success
-from fewruns.strategies.surrogate.acquisition import best_few, candidates
+from fewruns.strategies.surrogate.acquisition import best_few, candidates, knowledge_gradient
 from fewruns.strategies.surrogate.modelling import SEARCH_WINDOW
 from fewruns.strategies.surrogate.outputs.beliefs import (
     Assessment,
     Beliefs,
     Score,
     first_cost,
-    stratified_normals,
 )
-from fewruns.strategies.surrogate.outputs.descent import STEP
+from fewruns.strategies.surrogate.outputs.border import Border
 from fewruns.strategies.surrogate.outputs.front import rays
+from fewruns.strategies.surrogate.outputs.improvement import log_improvements
+from fewruns.strategies.surrogate.outputs.lagrangian import outlook
 from fewruns.strategies.surrogate.outputs.means import Smooth
 from fewruns.strategies.surrogate.outputs.optimum import (
     HOPEFUL,
@@ -30,17 +30,14 @@ from fewruns.strategies.surrogate.outputs.optimum import (
     ranked,
     with_headroom,
 )
-from fewruns.strategies.surrogate.planning import PLANNED_RUNS, Plan, among
+from fewruns.strategies.surrogate.planning import PLANNED_RUNS, Plan, among, choose_seed
 from fewruns.strategies.surrogate.window import window
 
 RAYS_PER_PLAN = 2
-NEAR_A_LIMIT = 4.0  # deviations
-SLID_SHARE = 0.6
-LEARNING_POWER = 1.0
 # Candidates lie around the best point with this chance. Where the limits are little known, the best
 # point that is safe already can be far from any good one.
 AIM = 0.7
-RUNS_AHEAD = 30  # that a point would get if it turned out to be the best
+LOCATING = 1
 
 
 def plan(
@@ -53,7 +50,8 @@ def plan(
     if len(goal.objectives) > 1:
         scores = list(rays(beliefs, found, 8, rng))
         scores = [scores[i] for i in rng.permutation(len(scores))[:RAYS_PER_PLAN]]
-    lists = []
+    lists, new_seed = [], True
+    is_linear = all(each.formula.degree(goal.outputs) < 2 for each in goal.objectives)
     chance = goal.confidence if cube.levels.all() else with_headroom(goal.confidence)
     for score in scores:
         scored = found._replace(scores=score(found.costs))
@@ -63,17 +61,31 @@ def plan(
         way = cube.snap(aim + np.linspace(0, 1, 12)[:, None] ** 2 * (safe - aim))
         best = way[ranked(beliefs.assess(way, score), chance)[0]]
         good = hopeful[: max(3, int(0.3 * len(known)))]
-        points = np.vstack([best, _candidates(beliefs, aim, good, rng), way[1:6]])
-        gains, overlaps = _log_gains(beliefs, points, score, chance)
-        gains += log_chance_of_success(points, window(beliefs.tried, best, SEARCH_WINDOW))
-        gains[among(points, refused)] = -np.inf
-        lists.append(points[best_few(gains, overlaps, PLANNED_RUNS // len(scores))])
+        border, models = Border(beliefs, aim, score), _smooth(beliefs)
+        guide: Guide = models[rng.integers(len(models))].posterior if models else _Unguided(cube)
+        points = np.vstack(
+            [best, border.slid(candidates(cube, guide, aim, good, rng), rng), way[1:6]]
+        )
+        barriers = log_chance_of_success(points, window(beliefs.tried, best, SEARCH_WINDOW))
+        barriers[among(points, refused)] = -np.inf
+        gains, overlaps, standing = log_improvements(beliefs, points, score, chance)
+        count, rest = PLANNED_RUNS // len(scores), points[1:]
+        chosen = points[best_few(gains + barriers, overlaps, count)]
+        standing = Assessment._make(column[1:] for column in standing)
+        can_locate = LOCATING and is_linear and standing.log_chances()[0] > math.log(HOPEFUL)
+        if can_locate and (view := outlook(beliefs, rest, standing, score, border.prices)):
+            new_seed, gains = choose_seed(knowledge_gradient(view) + barriers[1:])
+            locating = rest[best_few(gains, view.overlaps, count)]
+            # On a limit, half of the runs must show that the best point keeps to it.
+            turns = [chosen, locating][:: rng.choice([1, -1])] if border.is_near else [locating]
+            chosen = np.stack(turns, axis=1).reshape(-1, cube.dimension)[:count]
+        lists.append(chosen)
     planned = np.stack(lists, axis=1).reshape(-1, cube.dimension)
     repeatable = beliefs.telling
     if len(repeatable := repeatable[among(repeatable, list(known))]) and not refused:  # no hint
         planned[0] = repeatable[np.linalg.norm(repeatable - best, axis=1).argmin()]
     is_met = found.log_chances().max() > math.log(0.5)
-    return Plan(planned, planned[:0], True, _evidence_of_signal(beliefs, is_met), best)
+    return Plan(planned, planned[:0], new_seed, _evidence_of_signal(beliefs, is_met), best)
 
 
 class _Unguided:
@@ -105,94 +117,3 @@ def _evidence_of_signal(beliefs: Beliefs, is_met: bool) -> float:
     return max(
         (by_name[n].evidence_of_signal if n in by_name else math.inf for n in names), default=0.0
     )
-
-
-def _candidates(
-    beliefs: Beliefs, best: FloatArray, good: FloatArray, rng: np.random.Generator
-) -> FloatArray:
-    """Steps from `best` as for one output. Most then slide back to the limits that it is on."""
-    cube, models = beliefs.cube, _smooth(beliefs)
-    guide: Guide = models[rng.integers(len(models))].posterior if models else _Unguided(cube)
-    points = candidates(cube, guide, best, good, rng)
-    if not beliefs.goal.limits:
-        return points
-    free = np.flatnonzero(~cube.categorical & (best > STEP) & (best < 1 - STEP))
-    around = beliefs.assess(np.vstack([best, best + STEP * np.eye(len(best))[free]]), rounded=False)
-    near = np.abs(around.safeties()[0]) < NEAR_A_LIMIT
-    if not near.any() or not len(free):
-        return points
-    doubts = np.maximum(around.doubts[0, near], 1e-300)
-    slopes = (around.excesses[1:] - around.excesses[0])[:, near] / STEP / doubts
-    rows = np.flatnonzero(rng.random(len(points)) < SLID_SHARE)
-    rows, inverse = rows[rows > 0], np.linalg.pinv(slopes, 1e-3)
-    targets, slid = rng.normal(-1, 1, (len(rows), 1)), points[rows]
-    for _ in range(2):  # Newton's method, with the slopes at `best`
-        misses = beliefs.assess(slid, rounded=False).excesses[:, near] / doubts - targets
-        slid[:, free] = np.clip(slid[:, free] - np.clip(misses @ inverse, -0.3, 0.3), 0, 1)
-    points[rows] = cube.snap(slid)
-    return points
-
-
-def _after_more_runs(
-    found: Assessment, learnable: FloatArray, goal: Goal, chance: float
-) -> Assessment:
-    """With limits that hold if a point will be *shown* feasible, since only then is it an answer.
-
-    `learnable` is the share of each output's variance that the runs to come would remove.
-    """
-    from scipy.special import ndtri
-
-    uses = np.array([[name in limit.names for limit in goal.limits] for name in goal.outputs])
-    shares = np.where(uses, learnable[..., None], 1).min(axis=1)
-    margins = ndtri(chance) * found.doubts * np.sqrt(1 - shares)
-    return found._replace(excesses=found.excesses + margins, doubts=found.doubts * np.sqrt(shares))
-
-
-def _log_gains(
-    beliefs: Beliefs, points: FloatArray, score: Score, chance: float
-) -> tuple[FloatArray, FloatArray]:
-    """The log of each run's promise, and the overlaps as in `Outlook`. The best point is first.
-
-    That is the expected improvement times the chance that the limits hold (Gardner et al., 2014),
-    discounted where noise lets a run teach little (Huang et al., 2006).
-    """
-    count, normals = len(points), beliefs.normals[:, None]
-    marginals, ties = beliefs.marginals(points), np.zeros((count, len(beliefs.models)))
-    overlaps, learnable = [], np.ones_like(ties)
-    for k, model in enumerate(beliefs.models):
-        if isinstance(model, Smooth):
-            levels, covariances = model.posterior.joint(points)
-            variances = np.maximum(covariances.diagonal(), 1e-300)
-            ties[:, k] = np.clip(covariances[0] / np.sqrt(variances) / np.sqrt(variances[0]), -1, 1)
-            noise = model.posterior.noise_at(levels)
-            explained = covariances**2 / (variances + noise)
-            if not model.exact:
-                learnable[:, k] = variances / (variances + noise / RUNS_AHEAD)
-            overlaps.append((model.exact, np.minimum(explained / variances[:, None], 1)))
-    noisy = [each for exact, each in overlaps if not exact] or [each for _, each in overlaps]
-    overlap = np.mean(noisy, axis=0) if noisy else np.eye(count)
-
-    means = beliefs.means(points, marginals, normals)
-    found = beliefs.assessed(points, means, score)
-    log_chances = found.log_chances()
-    is_met = log_chances[0] >= math.log(beliefs.goal.confidence / 2)
-    if is_met and beliefs.goal.limits:
-        log_chances = _after_more_runs(found, learnable, beliefs.goal, chance).log_chances()
-    scores = score(beliefs.costs(points, means))
-    # The best point is drawn along with each rival, since neighbours err together.
-    others = stratified_normals(*beliefs.normals.shape, 1)[:, None]
-    along = beliefs.means(
-        points[:1].repeat(count, 0),
-        marginals[..., [0] * count],
-        ties * normals + np.sqrt(1 - ties**2) * others,
-    )
-    leads = score(beliefs.costs(points[:1], along)) - scores
-    middles = np.median(scores, axis=0)
-    size = float(np.subtract(*np.quantile(middles, [0.75, 0.25]))) or 1.0
-    if not is_met:  # any feasible point is a gain
-        leads = np.maximum(leads, 0) + size
-    elif not (leads > 0).any():
-        leads = np.full_like(leads, size)
-    gains = np.maximum(leads, 0).mean(axis=0) + 1e-9 * size
-    learnt = np.log(np.maximum(overlap.diagonal(), 1e-300))
-    return np.log(gains) + log_chances + LEARNING_POWER * learnt, overlap

@@ -19,7 +19,6 @@ from fewruns.strategies.surrogate.stepping import ModelSearch
 from fewruns.strategies.surrogate.tails import Split
 
 MOST_RUNS_PER_PLAN = 8
-RUNS_ON_AN_EARLY_SEED = 4
 
 
 class OutputSearch(ModelSearch):
@@ -69,7 +68,8 @@ class OutputSearch(ModelSearch):
 
     def _runs_for_a_seed(self, planned: Plan) -> float:
         """Shared seeds show where the best point is. Only new ones show the level of its means."""
-        return RUNS_ON_AN_EARLY_SEED if len(self._observations) < self._planned_runs() / 2 else 1
+        left = 1 - len(self._observations) / self._planned_runs()
+        return min(super()._runs_for_a_seed(planned), max(left, 0) * self._cube.dimension + 1)
 
     def _runs_per_plan(self, told: int) -> int:
         return min(1 + told // (12 if self._observations.noisy else 50), MOST_RUNS_PER_PLAN)
