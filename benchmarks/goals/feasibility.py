@@ -19,6 +19,7 @@ KINDS: dict[str, tuple[Noise, float]] = {  # the noise around a mean, and the lo
     "0 or 1": (lambda mean, rng: float(rng.random() < mean), 0.0),
     "exponential": (lambda mean, rng: rng.exponential(mean), 0.0),
     "lognormal, σ = 1": (lambda mean, rng: mean * rng.lognormal(-0.5, 1), 0.0),
+    "lognormal, crn=True": (lambda mean, rng: mean * rng.lognormal(-0.5, 1), 0.0),
     "normal, nothing feasible": (lambda mean, rng: rng.normal(mean, 0.1), 1.05 * LIMIT),
     "0 or 1, nothing feasible": (lambda mean, rng: float(rng.random() < mean), 1.05 * LIMIT),
     "lognormal, nothing feasible": (lambda mean, rng: mean * rng.lognormal(-0.5, 1), 1.05 * LIMIT),
@@ -37,11 +38,12 @@ def search(kind: str, seed: int) -> tuple[bool, bool, bool]:
         return floor + (0.9 - floor) * float(np.exp(-rates * x).mean())
 
     best = fr.minimize(
-        lambda x: {"spent": x.sum(), "risk": noise(risk(x), rng)},
+        lambda x, seed: {"spent": x.sum(), "risk": noise(risk(x), np.random.default_rng(seed))},
         [(0, 1)] * len(rates),
         objective="spent",
         constraints=[f"risk <= {LIMIT}"],
         budget=BUDGET,
+        crn="crn" in kind,
         seed=seed,
         progress=False,
     )

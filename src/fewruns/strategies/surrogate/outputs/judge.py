@@ -21,7 +21,7 @@ from fewruns.strategies.surrogate.outputs.optimum import THOROUGH, best_point, r
 from fewruns.strategies.surrogate.stepping import FEWEST_RESULTS
 
 RUNS_TO_JUDGE = 3
-HOPELESS = 1e-3
+HOPELESS = 0.05
 REFUTED = 0.5  # the chance below which a point gets no more confirming runs
 
 

@@ -37,7 +37,6 @@ RAYS_PER_PLAN = 2
 # Candidates lie around the best point with this chance. Where the limits are little known, the best
 # point that is safe already can be far from any good one.
 AIM = 0.7
-LOCATING = 1
 
 
 def plan(
@@ -72,7 +71,7 @@ def plan(
         count, rest = PLANNED_RUNS // len(scores), points[1:]
         chosen = points[best_few(gains + barriers, overlaps, count)]
         standing = Assessment._make(column[1:] for column in standing)
-        can_locate = LOCATING and is_linear and standing.log_chances()[0] > math.log(HOPEFUL)
+        can_locate = is_linear and standing.log_chances()[0] > math.log(HOPEFUL)
         if can_locate and (view := outlook(beliefs, rest, standing, score, border.prices)):
             new_seed, gains = choose_seed(knowledge_gradient(view) + barriers[1:])
             locating = rest[best_few(gains, view.overlaps, count)]
