@@ -19,6 +19,8 @@ from fewruns.stats.propagation import Figures
 from fewruns.stats.student import FARTHEST, log_excess
 
 MOST_COMPARISONS = 500_000
+# A leader must be shown to be feasible, and not merely look so (benchmarks/goal_lists).
+CAUTION = 25.0
 
 
 def slacks(excesses: Figures) -> Margins:
@@ -103,7 +105,6 @@ class Claim:
         ]
 
 
-CAUTION = 1.0
 
 
 def _given_the_others(log_chances: FloatArray) -> FloatArray:

@@ -17,7 +17,9 @@ def design_name(space: Finite, position: int) -> str | None:
     if (name := space.given_name(position)) is not None:
         return name
     design = space.render(np.array([position], float))
-    return f"{readable(design)} (position {position})" if ADDRESS.search(repr(design)) else None
+    if not ADDRESS.search(repr(design)):
+        return None
+    return f"{readable(design)} (position {space.listed(position)})"
 
 
 def readable(x: Any) -> str:

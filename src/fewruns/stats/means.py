@@ -12,8 +12,9 @@ from fewruns.stats.groups import fit_paired
 from fewruns.stats.student import student_score
 
 KNOWN = 1e6  # the degrees of freedom of an error that is not estimated
-# Repeats that must agree to show that there is no noise. Counts can agree by chance.
-AGREEING_REALS, AGREEING_COUNTS, AGREEING_FLAGS = 2, 12, 50
+# To show that there is no noise, it takes 2 equal repeats of a real number, 4 of a count, 12 of a
+# small count and 50 of an output that is 0 or 1.
+AGREEMENT_NEEDED, SMALL_COUNT, AGREEING_FLAGS = 12, 5, 50
 RUNS_TO_KNOW_TWO_LEVELS = 20
 LEAST_PAIRED_DOF = 5
 CONTINUITY = 0.25  # of a run, which brings Wilson's bounds close to the exact ones
@@ -27,6 +28,7 @@ class Means(NamedTuple):
     errors: FloatArray
     dofs: FloatArray
     leans: FloatArray  # the skewness of a mean
+    lean_errors: FloatArray
     apart: FloatArray  # the share of an error that stays when designs are compared on their seeds
     correlations: FloatArray  # a matrix for each design, or one for all
     levels: FloatArray  # two rows: the values of an output such as won or lost, and else NaN
@@ -38,8 +40,9 @@ class Means(NamedTuple):
         A few runs tend to miss a long tail, so that side is stretched and the other is shortened,
         as a score test does.
         """
-        stretch = 1 + np.abs(self.leans * t) / 2
-        moves = self.errors * t * np.where(self.leans * t > 0, stretch, 1 / stretch)
+        lean = (self.leans * t + self.lean_errors * np.abs(t)) / 2
+        stretch = 1 + np.abs(lean)
+        moves = self.errors * t * np.where(lean > 0, stretch, 1 / stretch)
         if len(flags := np.flatnonzero(~np.isnan(self.levels[0]))):
             low, high = self.levels[:, flags]
             shares = (self.centres[:, flags] - low) / (high - low)
@@ -92,8 +95,7 @@ def estimate_means(
     levels = _two_levels(values, varied, repeats, may_be_rare)
     levels[:, ~untold.all(axis=0)] = np.nan
     is_flag = ~np.isnan(levels[0])
-    needed = np.where((values % 1).any(axis=0), AGREEING_REALS, AGREEING_COUNTS)
-    guessed = ~varied & (repeats < needed) & ~is_flag
+    guessed = ~varied & ~is_flag & (_agreement(values, centres, counts) < AGREEMENT_NEEDED)
     if guessed.any():  # all of the spread is taken for noise (LaPorte et al., 3.1)
         spread = np.var(values - values[0], axis=0) * len(values) / max(len(values) - 1, 1)
         variances[:, guessed] = np.where(spread > 0, spread, 1 + values[0] ** 2)[guessed]
@@ -114,12 +116,18 @@ def estimate_means(
         estimated = noise.totals(designs, weights * untold, size) / sums
         dofs = np.minimum(dofs / np.maximum(estimated**2, 1 / KNOWN), KNOWN)
     scores = (values - centres[designs]) / np.sqrt(np.where(of_runs > 0, of_runs, np.inf))
+    skews, skew_errors = noise.skewness(designs, scores * untold, counts)
+    feared = noise.skewness_of_amounts(values, centres, variances)
+    # The long side is at least as long as an amount's, and the short side stays as it was seen.
+    raised = np.maximum(feared - skews, 0) / 2
+    share = np.sqrt(counts) / runs[:, None]  # a told error is taken as it is
     means = Means(
         counts=runs,
         centres=centres,
         errors=np.sqrt(squared),
         dofs=dofs,
-        leans=noise.skewness(designs, scores * untold, counts) / np.sqrt(runs[:, None]),
+        leans=(skews + raised) * share,
+        lean_errors=(skew_errors + raised) * share,
         apart=np.ones_like(centres),
         correlations=noise.correlations(designs, scores, size),
         levels=levels,
@@ -147,6 +155,13 @@ def weighed_means(
     dofs = np.where(means.guessed, 0, means.dofs)
     columns[:, measured] = means.centres, means.errors, means.errors * means.apart, dofs
     return Weighed(*columns[..., 0])
+
+
+def _agreement(values: FloatArray, centres: FloatArray, counts: IntArray) -> FloatArray:
+    """For each output that has never varied within a design, the evidence that it cannot."""
+    of_counts = np.where(np.abs(centres) < SMALL_COUNT, 1, 3)
+    worth = np.where((values % 1).any(axis=0), 6, of_counts)
+    return (worth * np.maximum(counts - 1, 0)).sum(axis=0)
 
 
 def _two_levels(

@@ -15,6 +15,7 @@ NEIGHBOUR_LEEWAY = 3  # few runs of skewed noise can make the neighbours' varian
 MOST_BORROWED_DOF = 8
 SKEW_PRIOR_RUNS, CORRELATION_PRIOR_DOF = 50, 3  # the weight of all designs in each one's own
 BIAS_EVIDENCE = 2.0  # in standard errors; a false alarm costs precision alone
+SKEW_SHORTFALL, MOST_VARIATION = 0.5, 1.5
 MOST_CORRELATIONS = 2_000_000  # beyond this, all designs share one matrix
 
 
@@ -80,16 +81,30 @@ def _usual_variances(squares: FloatArray, dofs: np.ndarray, means: FloatArray) -
     return np.clip(pooled, near, NEIGHBOUR_LEEWAY * near)
 
 
-def skewness(designs: IntArray, scores: FloatArray, counts: IntArray) -> FloatArray:
-    """From each run's distance to its design's mean, in deviations. A faint skew counts as none."""
+def skewness(
+    designs: IntArray, scores: FloatArray, counts: IntArray
+) -> tuple[FloatArray, FloatArray]:
+    """The skewness, and how far off it may be, from each run's distance to its design's mean.
+
+    The distances are in deviations. A sample's skewness falls short of a large true one.
+    """
     runs = np.where(counts > 2, counts, 0)
     cubes = totals(designs, scores**3, len(counts)) * runs**2 / np.maximum(runs - 1, 1)
     cubes /= np.maximum(runs - 2, 1)
     evidence = np.maximum(runs.sum(axis=0), 1)
     pooled = cubes.sum(axis=0) / evidence
     skews = (cubes + SKEW_PRIOR_RUNS * pooled) / (runs + SKEW_PRIOR_RUNS)
-    by_chance = 6 / np.minimum(evidence, runs + 4 * SKEW_PRIOR_RUNS)
-    return skews * np.maximum(1 - by_chance / np.maximum(skews**2, 1e-9), 0)
+    by_chance = np.sqrt(6 / np.clip(evidence, 6, runs + 8 * SKEW_PRIOR_RUNS))
+    return skews, by_chance + SKEW_SHORTFALL * np.abs(skews)
+
+
+def skewness_of_amounts(values: FloatArray, means: FloatArray, variances: FloatArray) -> FloatArray:
+    """That of a gamma variable for an output that has never been negative, and else -inf.
+
+    A wait that varies by as much as its mean has a long tail, whether or not a run has shown it.
+    """
+    variation = np.sqrt(variances) / np.maximum(means, 1e-100)
+    return np.where(values.min(axis=0) >= 0, 2 * np.minimum(variation, MOST_VARIATION), -np.inf)
 
 
 def correlations(designs: IntArray, scores: FloatArray, size: int) -> FloatArray:

@@ -15,8 +15,7 @@ from fewruns.stats import fronts
 from fewruns.stats.means import estimate_means
 from fewruns.stats.propagation import chances_within, figures
 
-LUCK = 2.0  # tries that a design on a limit counts for, times four; from benchmarks/goal_lists.py
-FALL = 1.0
+LUCK = 0.5  # the tries that a design with an even chance counts for (benchmarks/goal_lists)
 
 
 class Contest:
@@ -104,7 +103,7 @@ class Contest:
         is_safe = _less_luck(chances) >= self.goal.confidence
         if not is_safe[hopeful].all():
             risk = 1 - chances[hopeful].min()
-            parts += self.claim(self._leaders(is_safe, costs)).doubts(risk * FALL)
+            parts += self.claim(self._leaders(is_safe, costs)).doubts(risk)
         return Doubts.joined(parts)
 
     def claim(self, leaders: IntArray) -> Claim:
@@ -125,6 +124,6 @@ def _bounded(values: FloatArray) -> FloatArray:
 
 def _less_luck(chances: FloatArray) -> FloatArray:
     """Of many designs near a limit, one will look feasible by luck (Šidák's correction)."""
-    nearness = chances * (1 - chances)
+    nearness = 4 * chances * (1 - chances)
     tries = 1 + LUCK * (nearness.sum() - nearness)
     return np.minimum(chances, (1 + np.maximum(2 * chances - 1, 0) ** tries) / 2)

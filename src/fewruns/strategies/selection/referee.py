@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from fewruns.allocation.beliefs import Prior, Stance
-from fewruns.allocation.race import REFIT_GROWTH
 from fewruns.allocation.stopping import Targets
 from fewruns.base.arrays import FloatArray, IntArray
 from fewruns.base.errors import OptionError
@@ -18,6 +17,7 @@ from fewruns.strategies.selection.appraisal import answer_of, members
 from fewruns.strategies.selection.contest import Contest
 from fewruns.strategies.selection.wild import wild_runs
 
+REFIT_GROWTH = 0.05  # of the results, between two contests: it keeps the cost of a step level
 REFEREED_RULES = ("ocba-sb", "ocba-ll", "equal")  # the others are published for one number
 
 

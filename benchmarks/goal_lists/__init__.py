@@ -1,0 +1,1 @@
+"""Lists of designs under limits, formulas and several objectives."""
