@@ -39,7 +39,7 @@ def ocba_co(bed: Bed, budgets: Sequence[int], rng: np.random.Generator) -> Itera
 
 
 def _shares(means: np.ndarray, variances: np.ndarray) -> np.ndarray:
-    """A design's share is its squared noise-to-signal ratio, in whatever is likelier to rule it out.
+    """A design's share is its squared noise-to-signal ratio, in what is likelier to rule it out.
 
     That is its worst limit or its gap to the best. The best has the larger of OCBA's share and
     the one for its own closest limit.

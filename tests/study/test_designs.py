@@ -49,7 +49,7 @@ UNNAMED = {
     "as spoken (position 0)": Spoken(),
     "shortest_first (position 0)": shortest_first,
     "<lambda> (position 0)": lambda: 0,
-    "{'rule': Scenario} (position 0)": {"rule": Scenario()},
+    "rule=Scenario (position 0)": {"rule": Scenario()},
     "functools.partial(shortest_first) (position 0)": functools.partial(shortest_first),
     "'meet at 0x10'": "meet at 0x10",
 }

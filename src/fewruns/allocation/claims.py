@@ -105,8 +105,6 @@ class Claim:
         ]
 
 
-
-
 def _given_the_others(log_chances: FloatArray) -> FloatArray:
     """Where all statements along the last axis must hold, the chance that the others do."""
     return np.exp(log_chances.sum(axis=-1, keepdims=True) - log_chances)

@@ -62,11 +62,11 @@ class Doubts(NamedTuple):
         doubts = cls._make(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
         if len(doubts.gaps) <= MOST_DOUBTS:
             return doubts
-        order = np.argsort(-doubts.log_worths(doubts.squares), kind="stable")[:MOST_DOUBTS]
+        order = np.argsort(-doubts.log_worths(doubts.squares, doubts.dofs), kind="stable")[:MOST_DOUBTS]
         return cls._make(column[..., order] for column in doubts)
 
-    def log_worths(self, squares: FloatArray) -> FloatArray:
-        scores = normal_score(self.gaps / np.sqrt(squares[0] + squares[1]), self.dofs)
+    def log_worths(self, squares: FloatArray, dofs: FloatArray) -> FloatArray:
+        scores = normal_score(self.gaps / np.sqrt(squares[0] + squares[1]), dofs)
         return self.log_weights - scores * scores / 2
 
     def next_design(self, counts: IntArray, planned: IntArray, paired: bool) -> int:
@@ -74,9 +74,10 @@ class Doubts(NamedTuple):
         if not len(self.gaps):
             return int(planned.argmin())
         designs, squares = self.designs, self.squares * (counts / planned)[self.designs]
-        logs = self.log_worths(squares)
-        gains = np.exp(logs - logs.max()) * (squares / (squares[0] + squares[1]))
-        gains /= planned[designs] + 1
+        shares = squares / (squares[0] + squares[1])
+        more_dofs = (shares * (planned - counts)[designs]).sum(axis=0)
+        logs = self.log_worths(squares, self.dofs + more_dofs)
+        gains = np.exp(logs - logs.max()) * shares / (planned[designs] + 1)
         if paired and np.count_nonzero(planned == planned.max()) == 1:
             # A run alone on its seed compares nothing, so the rival has its turn.
             designs = np.where(designs == planned.argmax(), designs[::-1], designs)

@@ -25,27 +25,27 @@ class WeighedRace(Race):
         self, size: int, *, paired: bool, batch: int = 1, prior: Prior | None = None
     ) -> None:
         super().__init__(size, paired=paired, batch=batch, prior=prior)
-        self._errors, self._has_errors = array("d"), False
+        self._errors, self.has_errors = array("d"), False
         self._seen: Weighed | None = None  # for the results that the rule sees
 
     @property
     def repeated(self) -> bool:
         """A told error shows the noise as a repeat does."""
-        return self._has_errors or super().repeated
+        return self.has_errors or super().repeated
 
     def told(self, design: int, run: Run) -> None:
         if not math.isnan(run.cost):
             self._errors.append(run.error)
-            self._has_errors |= run.error >= 0
+            self.has_errors |= run.error >= 0
         super().told(design, run)
 
     def weighed(self) -> Weighed | None:
         """The figures from all results, or None if no run had an error."""
-        return self._weigh(len(self._costs)) if self._has_errors else None
+        return self._weigh(len(self._costs)) if self.has_errors else None
 
     def beliefs(self, stance: Stance, *, planned: bool = False, fresh: bool = False) -> Beliefs:
         beliefs = super().beliefs(stance, planned=planned, fresh=fresh)
-        if self._has_errors and not np.isnan(self._errors).any():  # no variance is estimated
+        if self.has_errors and not np.isnan(self._errors).any():  # no variance is estimated
             return beliefs._replace(stance=stance._replace(extra_dof=KNOWN))
         return beliefs
 
@@ -61,10 +61,10 @@ class WeighedRace(Race):
         self._seen = None
 
     def _wait(self) -> int:
-        return max(super()._wait(), int(REFIT_GROWTH * self._absorbed) * self._has_errors)
+        return max(super()._wait(), int(REFIT_GROWTH * self._absorbed) * self.has_errors)
 
     def _estimates(self) -> tuple[FloatArray, FloatArray]:
-        if not self._has_errors:
+        if not self.has_errors:
             return super()._estimates()
         if self._seen is None:
             self._seen = self._weigh(self._absorbed)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fewruns.problem.finite import Finite
 
-ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
+ADDRESS = re.compile(r" at 0x[0-9a-fA-F]{6,}(?=[>,])")
 
 
 def design_name(space: Finite, position: int) -> str | None:
@@ -19,7 +19,9 @@ def design_name(space: Finite, position: int) -> str | None:
     design = space.render(np.array([position], float))
     if not ADDRESS.search(repr(design)):
         return None
-    return f"{readable(design)} (position {space.listed(position)})"
+    parts = design.items() if isinstance(design, dict) else ()
+    text = ", ".join(f"{key}={readable(part)}" for key, part in parts) or readable(design)
+    return f"{text} (position {space.listed(position)})"
 
 
 def readable(x: Any) -> str:
@@ -29,6 +31,6 @@ def readable(x: Any) -> str:
     for own in (str(x), *(getattr(x, key, None) for key in ("name", "label", "__name__"))):
         if isinstance(own, str) and own and not ADDRESS.search(own):
             return own
-    # An object inside another, as in a dict, is cut down to its class or its function's name.
+    # An object inside another, as in a tuple, is cut down to its class or its function's name.
     inner = r"<(?:function )?(?:[\w<>]+\.)*([\w<>]+?)(?: object)? at 0x[0-9a-fA-F]+>"
     return ADDRESS.sub("", re.sub(inner, r"\1", text))

@@ -38,7 +38,9 @@ def rows_after(study: Study, answer: Answer) -> list[Row] | None:
     """From the runs of the search and of its confirmation. None unless the space is a list."""
     if not isinstance(space := study.space, Finite):
         return None
-    runs = study.observations.table().joined(study.fresh_runs())
+    confirmation, search = study.confirmation, study.observations
+    fresh = confirmation.told + confirmation.baseline.told if confirmation else []
+    runs = search.table().joined(search.table_of(fresh))
     return design_rows(space, study.setup.goal, runs, answer.subset or (0,), study.setup.crn)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def members(contest: Contest, chosen: IntArray) -> IntArray:
         return chosen[:1]
     if len(chosen) <= size:
         return chosen
-    others = chosen[fronts.spread(contest.costs.centres[chosen], size)]
+    others = chosen[fronts.spread(contest.ranking_costs[chosen], size)]
     return np.concatenate([chosen[:1], others[others != chosen[0]]])[:size]
 
 
@@ -81,6 +82,11 @@ def _notes(contest: Contest, chosen: IntArray) -> tuple[str, ...]:
             + " The rest of the subset is only likely to."
             * (len(chosen) > sure)
         )
+    notes += [
+        f"The designs differ in {objective.formula.text} by no more than noise would make them, so "
+        "the front takes it for constant. More runs may show a difference."
+        for objective in compress(goal.objectives, contest.flat)
+    ]
     if len(goal.objectives) > 1 and len(chosen) > goal.front_size:
         notes.append(
             f"The front shows {goal.front_size} of the {len(chosen)} designs that no other beats. "

@@ -12,8 +12,9 @@ from fewruns.base.arrays import BoolArray, FloatArray, IntArray
 from fewruns.problem.goal import LARGEST_COST, Goal
 from fewruns.problem.observations import Table
 from fewruns.stats import fronts
-from fewruns.stats.means import estimate_means
-from fewruns.stats.propagation import chances_within, figures
+from fewruns.stats.flatness import is_flat
+from fewruns.stats.means import Means, estimate_means
+from fewruns.stats.propagation import Figures, chances_within, figures
 
 LUCK = 0.5  # the tries that a design with an even chance counts for (benchmarks/goal_lists)
 
@@ -33,22 +34,21 @@ class Contest:
         positions = self.runs.points[:, 0].astype(np.intp)
         self.designs, self.labels = np.unique(positions, return_inverse=True)
         self.points = self.designs[:, None].astype(float)
-        limited = [any(name in limit.names for limit in goal.limits) for name in goal.outputs]
         self.means = means = estimate_means(
             self.labels,
             self.runs.results(),
             self.runs.output_errors,
             self.runs.seeds if paired else None,
-            np.array(limited, bool),
+            _may_be_rare(goal, self.runs),
         )
         # Luck that all designs share can still reorder them in a curved formula.
-        self.is_curved = any(each.formula.degree(goal.outputs) > 1 for each in goal.objectives)
-        apart = 1.0 if self.is_curved else means.apart
+        is_curved = any(each.formula.degree(goal.outputs) > 1 for each in goal.objectives)
+        apart = 1.0 if is_curved else means.apart
         costs = figures(partial(goal.costs, self.points), means, apart)
         self.has_value = np.isfinite(np.abs(costs.centres).max(axis=1))
-        self.costs = costs._replace(centres=_bounded(costs.centres))
+        self.costs = _bounded(costs, means)
         excesses = figures(partial(goal.excesses, self.points), means)
-        self._limits = slacks(excesses._replace(centres=_bounded(excesses.centres)))
+        self._limits = slacks(_bounded(excesses, means))
         logs = self._limits.log_chances().sum(axis=1)
         self._own_chances = np.exp(logs)
         # Where noise makes no difference, the safest is the one with the most room.
@@ -65,13 +65,24 @@ class Contest:
             chances[rows] = np.minimum(chances[rows], drawn)
         return _less_luck(chances)
 
+    @cached_property
+    def flat(self) -> BoolArray:
+        """The objectives in which the rows differ by noise alone, if they differ in another."""
+        flat = np.array(list(map(is_flat, *(column[self.has_value].T for column in self.costs))))
+        return flat & ~flat.all()
+
+    @property
+    def ranking_costs(self) -> FloatArray:
+        """A flat objective would fill the front with lucky designs, so it counts as constant."""
+        return np.where(self.flat, 0, self.costs.centres)
+
     def chosen(self, costs: FloatArray | None = None) -> IntArray:
         """The best `m` or the front of the rows that are surely feasible, the answer first.
 
         Places that those leave open go to rows that are more likely feasible than not, and the
         first to the likeliest in any case. Other `costs` can stand in for the rows' own.
         """
-        chances, costs = self.feasibility, self.costs.centres if costs is None else costs
+        chances, costs = self.feasibility, self.ranking_costs if costs is None else costs
         sure = self._leaders(chances >= self.goal.confidence, costs)
         if costs.shape[1] > 1 and len(sure):
             shown = sure[fronts.spread(costs[sure], self.goal.front_size)]
@@ -84,6 +95,8 @@ class Contest:
 
     def chance_of(self, chosen: IntArray) -> float | None:
         """That these rows are feasible, and that no other feasible one should take a place."""
+        if not self.has_value[chosen].all():
+            return None
         return self.claim(chosen).chance(self.feasibility[chosen])
 
     def chance_of_none(self) -> float:
@@ -117,9 +130,24 @@ class Contest:
         return rows[np.argsort(fronts.tied_ranks(costs[rows])[:, 0], kind="stable")[: self.m]]
 
 
-def _bounded(values: FloatArray) -> FloatArray:
-    """A formula without a value is as bad as can be."""
-    return np.where(np.isfinite(values), values.clip(-LARGEST_COST, LARGEST_COST), LARGEST_COST)
+def _may_be_rare(goal: Goal, runs: Table) -> BoolArray:
+    """The outputs that a limit could put a small chance on. `broken <= 0` leaves room for none."""
+    gaps = goal.excesses(runs.points[:1], runs.results()[:1])[0]
+    names = [
+        name for limit, gap in zip(goal.limits, gaps, strict=True) if gap for name in limit.names
+    ]
+    return np.isin(goal.outputs, names)
+
+
+def _bounded(found: Figures, means: Means) -> Figures:
+    """A formula without a value is as bad as can be, but more runs may yet give it one."""
+    has_value = np.isfinite(found.centres)
+    may_change = means.moves(-1.0).any(axis=1) | means.moves(1.0).any(axis=1)
+    doubt = LARGEST_COST * may_change / np.sqrt(means.counts)
+    return found._replace(
+        centres=np.where(has_value, found.centres.clip(-LARGEST_COST, LARGEST_COST), LARGEST_COST),
+        below=np.where(has_value, found.below, doubt[:, None]),
+    )
 
 
 def _less_luck(chances: FloatArray) -> FloatArray:

@@ -116,7 +116,7 @@ class Referee:
             return search, search.chosen()
         contest = self._contest_of(told.joined(fresh))
         same = np.array_equal(contest.designs, search.designs)
-        return contest, contest.chosen(search.costs.centres if same else None)
+        return contest, contest.chosen(search.ranking_costs if same else None)
 
     def _present(self) -> Contest:
         if self._contest is None:

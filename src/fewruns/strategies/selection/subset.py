@@ -22,6 +22,7 @@ from fewruns.problem.finite import Finite
 from fewruns.problem.observations import Table
 from fewruns.problem.run import Run
 from fewruns.stats.groups import Groups
+from fewruns.stats.intervals import TAIL, student_quantile
 from fewruns.strategies.answer import Answer
 from fewruns.strategies.base import View
 from fewruns.strategies.selection.base import RUNS_TO_TRUST_A_TIE, Selection, fewest
@@ -226,11 +227,13 @@ class Subset(Selection):
         return "tie" if endless > 1 and not (self._delta or self._targets.eoc) else None
 
     def answer(self) -> Answer:
-        return (
-            self.answer_after(self._observations.table_of(()))
-            if self._referee
-            else super().answer()
-        )
+        if self._referee:
+            return self.answer_after(self._observations.table_of(()))
+        answer = super().answer()
+        if answer.mean is None or answer.stderr is None or not self._race.has_errors:
+            return answer
+        margin = answer.stderr * student_quantile(1 - TAIL, answer.dof)
+        return replace(answer, interval=(answer.mean - margin, answer.mean + margin))
 
     def answer_after(self, fresh: Table) -> Answer:
         if not self._referee or not self._race.measured:
