@@ -62,7 +62,9 @@ class Doubts(NamedTuple):
         doubts = cls._make(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True))
         if len(doubts.gaps) <= MOST_DOUBTS:
             return doubts
-        order = np.argsort(-doubts.log_worths(doubts.squares, doubts.dofs), kind="stable")[:MOST_DOUBTS]
+        order = np.argsort(-doubts.log_worths(doubts.squares, doubts.dofs), kind="stable")[
+            :MOST_DOUBTS
+        ]
         return cls._make(column[..., order] for column in doubts)
 
     def log_worths(self, squares: FloatArray, dofs: FloatArray) -> FloatArray:
@@ -77,6 +79,8 @@ class Doubts(NamedTuple):
         shares = squares / (squares[0] + squares[1])
         more_dofs = (shares * (planned - counts)[designs]).sum(axis=0)
         logs = self.log_worths(squares, self.dofs + more_dofs)
+        # Even a gap of 0 will probably have moved off its boundary once the planned runs are in.
+        logs += np.log(squares.sum(axis=0) / self.squares.sum(axis=0)) / 2
         gains = np.exp(logs - logs.max()) * shares / (planned[designs] + 1)
         if paired and np.count_nonzero(planned == planned.max()) == 1:
             # A run alone on its seed compares nothing, so the rival has its turn.

@@ -143,7 +143,7 @@ def _bounded(found: Figures, means: Means) -> Figures:
     """A formula without a value is as bad as can be, but more runs may yet give it one."""
     has_value = np.isfinite(found.centres)
     may_change = means.moves(-1.0).any(axis=1) | means.moves(1.0).any(axis=1)
-    doubt = LARGEST_COST * may_change / np.sqrt(means.counts)
+    doubt = 2 * LARGEST_COST * may_change / np.sqrt(means.counts)  # 2 errors away after 16 runs
     return found._replace(
         centres=np.where(has_value, found.centres.clip(-LARGEST_COST, LARGEST_COST), LARGEST_COST),
         below=np.where(has_value, found.below, doubt[:, None]),
