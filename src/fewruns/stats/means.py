@@ -117,7 +117,12 @@ def estimate_means(
         dofs = np.minimum(dofs / np.maximum(estimated**2, 1 / KNOWN), KNOWN)
     scores = (values - centres[designs]) / np.sqrt(np.where(of_runs > 0, of_runs, np.inf))
     skews, skew_errors = noise.skewness(designs, scores * untold, counts)
+    # A long tail makes a variance less sure. A gamma variable's excess kurtosis is 1.5 skews ** 2.
+    dofs = np.maximum(
+        dofs / (1 + dofs * 0.75 * ~is_flag * skews**2 / runs[:, None]), dofs.clip(max=3)
+    )
     feared = noise.skewness_of_amounts(values, centres, variances)
+    feared = np.minimum(feared, skews + 4 * skew_errors)  # unless the runs rule it out
     # The long side is at least as long as an amount's, and the short side stays as it was seen.
     raised = np.maximum(feared - skews, 0) / 2
     share = np.sqrt(counts) / runs[:, None]  # a told error is taken as it is

@@ -15,7 +15,9 @@ NEIGHBOUR_LEEWAY = 3  # few runs of skewed noise can make the neighbours' varian
 MOST_BORROWED_DOF = 8
 SKEW_PRIOR_RUNS, CORRELATION_PRIOR_DOF = 50, 3  # the weight of all designs in each one's own
 BIAS_EVIDENCE = 2.0  # in standard errors; a false alarm costs precision alone
-SKEW_SHORTFALL, MOST_VARIATION = 0.5, 1.5
+SYMMETRIC_RUNS = 15  # the weight of no skew at all in that of all designs
+SKEW_SHORTFALL = 0.75  # the share by which a true skewness may exceed a sample's
+MOST_VARIATION = 1.3  # a deviation over its mean
 MOST_CORRELATIONS = 2_000_000  # beyond this, all designs share one matrix
 
 
@@ -91,20 +93,20 @@ def skewness(
     runs = np.where(counts > 2, counts, 0)
     cubes = totals(designs, scores**3, len(counts)) * runs**2 / np.maximum(runs - 1, 1)
     cubes /= np.maximum(runs - 2, 1)
-    evidence = np.maximum(runs.sum(axis=0), 1)
+    evidence = runs.sum(axis=0) + SYMMETRIC_RUNS
     pooled = cubes.sum(axis=0) / evidence
     skews = (cubes + SKEW_PRIOR_RUNS * pooled) / (runs + SKEW_PRIOR_RUNS)
-    by_chance = np.sqrt(6 / np.clip(evidence, 6, runs + 8 * SKEW_PRIOR_RUNS))
+    by_chance = np.sqrt(6 / np.minimum(evidence, runs + 8 * SKEW_PRIOR_RUNS))
     return skews, by_chance + SKEW_SHORTFALL * np.abs(skews)
 
 
 def skewness_of_amounts(values: FloatArray, means: FloatArray, variances: FloatArray) -> FloatArray:
-    """That of a gamma variable for an output that has never been negative, and else -inf.
+    """That of a lognormal variable for an output that has never been negative, and else -inf.
 
     A wait that varies by as much as its mean has a long tail, whether or not a run has shown it.
     """
-    variation = np.sqrt(variances) / np.maximum(means, 1e-100)
-    return np.where(values.min(axis=0) >= 0, 2 * np.minimum(variation, MOST_VARIATION), -np.inf)
+    variation = np.minimum(np.sqrt(variances) / np.maximum(means, 1e-100), MOST_VARIATION)
+    return np.where(values.min(axis=0) >= 0, 3 * variation + variation**3, -np.inf)
 
 
 def correlations(designs: IntArray, scores: FloatArray, size: int) -> FloatArray:
