@@ -77,15 +77,18 @@ def fixed(replications: int) -> Callable[..., Any]:
     return partial(ours, method="ga", noise_handling="fixed", replications=replications)
 
 
+NEVERGRAD = (
+    "DiscreteLenglerOnePlusOne",
+    "DiscreteOnePlusOne",
+    "OptimisticDiscreteOnePlusOne",
+    "NoisyDiscreteOnePlusOne",
+)
 SOLVERS: dict[str, Callable[..., Any]] = {
     "`ga`": partial(ours, method="ga"),
     **{f"`ga`, {n} fixed": fixed(n) for n in (1, 4, 16)},
     "`es`": partial(ours, method="es"),
     "`surrogate`": partial(ours, method="surrogate"),
-    **{
-        name: partial(nevergrad, name=name)
-        for name in ("OptimisticDiscreteOnePlusOne", "NoisyDiscreteOnePlusOne")
-    },
+    **{name: partial(nevergrad, name=name) for name in NEVERGRAD},
     "TPE": tpe,
 }
 
