@@ -1,0 +1,54 @@
+"""Renew what the introductory pages show: each `text` block that follows a `python` block."""
+
+from __future__ import annotations
+
+import contextlib
+import io
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+
+import fewruns as fr
+from benchmarks.report import DOCS, save_figure
+
+BLOCK = re.compile(r"(?s)(```python\n(.*?)```\n)(\n```text\n.*?```\n)?")
+
+
+def renew(page: Path) -> dict[str, Any]:
+    """Run a page's code, write what it prints into the page, and return its variables."""
+    names: dict[str, Any] = {}
+
+    def run(block: re.Match[str]) -> str:
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(block[2], names)
+        return f"{block[1]}\n```text\n{printed.getvalue()}```\n" if block[3] else block[1]
+
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        text = BLOCK.sub(run, page.read_text(encoding="utf-8"))
+    page.write_text(text, encoding="utf-8")
+    return names
+
+
+def draw_first_study(best: fr.Recommendation) -> None:
+    runs, cost, wait = best.to_frame(), best.outputs["cost"], best.outputs["wait"]
+    figure, ax = plt.subplots(figsize=(7.5, 2.9), layout="constrained")
+    ax.axhline(10, color="tab:red", linewidth=1, label="the limit")
+    ax.plot(runs["cost"], runs["wait"], ".", color="0.6", label="one run")
+    today = (cost.mean + best.improvement.mean, wait.mean - best.changes["wait"].mean)
+    ax.plot(*today, "s", color="tab:orange", label="today")
+    reach = [[abs(end - wait.mean)] for end in wait.interval]
+    ax.errorbar(cost.mean, wait.mean, reach, fmt="o", capsize=4, label="the answer, 95% interval")
+    ax.set(xlabel="cost", ylabel="wait (minutes)", xlim=(6000, 13000), ylim=(5, 15))
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, loc="upper right", ncols=2)
+    save_figure(figure, "study")
+
+
+if __name__ == "__main__":
+    plt.switch_backend("agg")
+    draw_first_study(renew(DOCS.parent / "README.md")["best"])
+    for name in ("tutorial.md", "noise.md"):
+        renew(DOCS / name)
