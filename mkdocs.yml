@@ -55,3 +55,75 @@ plugins:
             show_root_full_path: false
             show_source: false
             line_length: 100
+
+nav:
+  - Start:
+      - index.md
+      - Tutorial: tutorial.md
+      - noise.md
+  - Guides:
+      - Overview: guides/index.md
+      - Set up a study:
+          - Choose a budget: guides/budget.md
+          - Decide on crn=True: guides/crn.md
+          - State a limit: guides/constraints.md
+          - Calibrate a model: guides/calibration.md
+          - Weigh two goals: guides/trade-offs.md
+          - Compare your own plans: guides/lists.md
+      - Run it:
+          - Survive a long search: long-runs.md
+          - Change course: guides/revising.md
+      - Defend the answer:
+          - Compare with today: guides/baseline.md
+          - Explain an answer: guides/explain.md
+          - Draw plots: plots.md
+      - Use other tools:
+          - Tune a program: guides/command-line.md
+          - Rank a spreadsheet: tables.md
+          - Optuna: optuna.md
+          - Nevergrad: nevergrad.md
+          - SimOpt: guides/simopt.md
+  - Reference:
+      - Overview: reference/index.md
+      - Python API:
+          - Running a search: reference/api/running.md
+          - Spaces: reference/api/spaces.md
+          - Answers and explanations: reference/api/answers.md
+          - Optimizer classes: reference/api/classes.md
+          - Errors: reference/api/errors.md
+          - Plots: reference/api/plot.md
+          - Adapters: reference/api/adapters.md
+      - How a search behaves:
+          - Ask and tell: interface.md
+          - The recommendation: recommendation.md
+          - Failures and seeds: failures.md
+      - Methods:
+          - auto and surrogate: reference/methods.md
+          - The published searches: reference/published-methods.md
+          - Methods for a list: selection.md
+          - The genetic algorithm: reference/genetic.md
+      - Files and other tools:
+          - The study file: reference/command-line.md
+          - A program's result: reference/results.md
+          - The journal's format: journal-format.md
+      - Terms:
+          - Glossary: reference/glossary.md
+  - Evidence:
+      - Overview: evidence/index.md
+      - How good the answers are:
+          - Benchmarks: evidence/benchmarks.md
+          - Limits, calibration and trade-offs: evidence/goals.md
+          - Lists under limits: evidence/lists.md
+          - The published searches: evidence/published-methods.md
+          - The genetic algorithm: evidence/genetic.md
+          - SimOpt: evidence/simopt.md
+          - Optuna and Nevergrad: evidence/adapters.md
+      - How often the claims hold:
+          - Baselines and warm starts: evidence/revising.md
+      - Running:
+          - The command line: evidence/command-line.md
+      - The papers, reproduced:
+          - The four methods: evidence/papers.md
+          - Selection: evidence/papers-selection.md
+          - Evolution: evidence/papers-evolution.md
+  - Architecture: architecture.md

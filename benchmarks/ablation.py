@@ -125,7 +125,7 @@ def report(budget: int, rows: list[scoring.Row]) -> None:
             ]
         )
     header = ["Idea", "Replaced by", "With", "Without", "Gain", *SETS]
-    publish("published-methods.md", f"ablation-{budget}", table(header, lines))
+    publish("evidence/published-methods.md", f"ablation-{budget}", table(header, lines))
 
 
 if __name__ == "__main__":

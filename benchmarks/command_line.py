@@ -65,7 +65,7 @@ def main() -> None:
             rows.append([label, *seconds(words, 3, status)])
         peer = [sys.executable, "-c", PANDAS, paths["plain"]]
         rows.append(["pandas, for only the means of the first table", *seconds(peer, 3)])
-    publish("tables.md", "speed", table(["command", "elapsed", "CPU"], rows))
+    publish("evidence/command-line.md", "speed", table(["command", "elapsed", "CPU"], rows))
 
 
 if __name__ == "__main__":

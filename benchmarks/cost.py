@@ -59,7 +59,7 @@ def main() -> None:
         f"process peaks at {peak:.0f} MB. With 100 variables, 200 runs take {wide:.1f} s."
     )
     header = ["variables, 200 runs", "`surrogate`", "Optuna's `GPSampler`", "ratio"]
-    publish("benchmarks.md", "cost", f"{table(header, rows)}\n\n{notes}")
+    publish("evidence/benchmarks.md", "cost", f"{table(header, rows)}\n\n{notes}")
 
 
 if __name__ == "__main__":

@@ -76,8 +76,10 @@ def rows(labels: list[str], coupled: bool) -> list[list[str]]:
 
 def main() -> None:
     header = ["", "without", "with `crn=True`", "ratio"]
-    publish("benchmarks.md", "crn-coupled", table(header, rows(COUPLED, coupled=True)))
-    publish("benchmarks.md", "crn-uncoupled", table(header, rows(UNCOUPLED, coupled=False)))
+    publish("evidence/benchmarks.md", "crn-coupled", table(header, rows(COUPLED, coupled=True)))
+    publish(
+        "evidence/benchmarks.md", "crn-uncoupled", table(header, rows(UNCOUPLED, coupled=False))
+    )
 
 
 if __name__ == "__main__":

@@ -120,7 +120,7 @@ def replications() -> None:
         pairs = [*zip(means, errors, strict=True), (means.mean(), np.linalg.norm(errors) / 6)]
         rows.append([solver, *("{:.1f} ± {:.1f}".format(*pair) for pair in pairs)])
     header = ["", *(f"{budget:,} runs, σ = {sigma}" for budget, sigma in cases), "mean"]
-    publish("genetic.md", "replications", table(header, rows))
+    publish("evidence/genetic.md", "replications", table(header, rows))
 
 
 def peers() -> None:
@@ -148,7 +148,7 @@ def peers() -> None:
                 "{:.1f} ± {:.1f}".format(*cell(solver, make, budget, seeds)) if wanted else ""
             )
         rows.append(row)
-    publish("genetic.md", "peers", table(["", *cases], rows))
+    publish("evidence/genetic.md", "peers", table(["", *cases], rows))
 
 
 if __name__ == "__main__":

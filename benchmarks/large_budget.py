@@ -47,7 +47,7 @@ def main() -> None:
         mean, _ = scoring.overall(logs, LABELS)
         each = (f"{np.exp(np.mean(logs[label])):.3f}" for label in LABELS)
         lines.append([name, f"{np.exp(mean):.4f}", *each])
-    publish("published-methods.md", "large-budget", table(["", "regret", *LABELS], lines))
+    publish("evidence/published-methods.md", "large-budget", table(["", "regret", *LABELS], lines))
 
 
 if __name__ == "__main__":

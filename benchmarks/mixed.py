@@ -1,4 +1,4 @@
-"""`auto` beside Optuna's TPE on mixed spaces, into docs/benchmarks.md."""
+"""`auto` beside Optuna's TPE on mixed spaces, into docs/evidence/benchmarks.md."""
 
 from __future__ import annotations
 
@@ -93,7 +93,7 @@ def main() -> None:
         digits = 0 if means.max() > 100 else 3
         cells = (f"{m:.{digits}f} ± {e:.{digits}f}" for m, e in zip(means, errors, strict=True))
         rows.append([name, problem.seeds, *cells])
-    publish("benchmarks.md", "mixed", table(["", "seeds", "**auto**", "optuna-tpe"], rows))
+    publish("evidence/benchmarks.md", "mixed", table(["", "seeds", "**auto**", "optuna-tpe"], rows))
 
 
 if __name__ == "__main__":

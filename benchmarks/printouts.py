@@ -1,10 +1,15 @@
-"""Renew what the introductory pages show: each `text` block that follows a `python` block."""
+"""Renew what the introductory pages show: each `text` block that follows a `python` block.
+
+The picture of the report needs Chromium.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import io
+import os
 import re
+import subprocess
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -47,8 +52,23 @@ def draw_first_study(best: fr.Recommendation) -> None:
     save_figure(figure, "study")
 
 
+def photograph_report(best: fr.Recommendation) -> None:
+    """The top of the tutorial's report, as Chromium shows it."""
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "report.html")
+        fr.explain(best).to_html(page, title="Staff for the walk-in clinic")
+        flags = ["--headless", "--disable-background-networking", "--hide-scrollbars"]
+        flags += [f"--user-data-dir={folder}", "--window-size=900,760"]
+        if hasattr(os, "geteuid") and os.geteuid() == 0:
+            flags.append("--no-sandbox")
+        picture = f"--screenshot={DOCS / 'images' / 'report.png'}"
+        subprocess.run(
+            ["chromium", *flags, picture, page.as_uri()], check=True, capture_output=True
+        )
+
+
 if __name__ == "__main__":
     plt.switch_backend("agg")
     draw_first_study(renew(DOCS.parent / "README.md")["best"])
-    for name in ("tutorial.md", "noise.md"):
-        renew(DOCS / name)
+    renew(DOCS / "noise.md")
+    photograph_report(renew(DOCS / "tutorial.md")["best"])

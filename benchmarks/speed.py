@@ -97,7 +97,7 @@ def main() -> None:
         f"of that. `import fewruns` takes {times['fewruns'] / times['optuna']:.2f} of the time of "
         "`import optuna`."
     )
-    publish("benchmarks.md", "speed", f"{table(header, rows)}\n\n{notes}")
+    publish("evidence/benchmarks.md", "speed", f"{table(header, rows)}\n\n{notes}")
 
 
 if __name__ == "__main__":

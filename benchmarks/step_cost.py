@@ -55,14 +55,14 @@ def main() -> None:
         label = ", ".join(f"`{word}`" for word in (name, *options) if word != "delta")
         rows.append([label, f"{few:.2f}", f"{many / few:.1f}"])
     header = ["", "10 designs, over OnePlusOne's", "1,000 designs over 10"]
-    publish("benchmarks.md", "rule-speed", table(header, rows))
+    publish("evidence/benchmarks.md", "rule-speed", table(header, rows))
 
     early, late = relative({str(skip): genetic(skip) for skip in (2000, 16_000)})
     text = (
         f"With `population=20` and 10 variables, a step of `ga` takes {early:.2f} of OnePlusOne's "
         f"time after 2,000 runs, and {late:.2f} after 16,000."
     )
-    publish("benchmarks.md", "ga-speed", text)
+    publish("evidence/benchmarks.md", "ga-speed", text)
 
 
 if __name__ == "__main__":

@@ -28,4 +28,4 @@ def times_lost(seed: int) -> list[str]:
 if __name__ == "__main__":
     header = ["search seed", "SUMO's default timings", "recommended timings", "saved"]
     rows = [[seed, *times_lost(seed)] for seed in (1, 2, 3)]
-    publish("command-line.md", "traffic", table(header, rows))
+    publish("evidence/command-line.md", "traffic", table(header, rows))

@@ -1,7 +1,7 @@
 """Every public name has a docstring that describes its arguments, and an example that runs."""
 
 import doctest
-import importlib
+import importlib.util
 import inspect
 import re
 from pathlib import Path
@@ -11,7 +11,9 @@ import pytest
 
 import fewruns as fr
 
-MODULES = ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad", "fewruns_simopt"]
+MODULES = ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad"]
+if importlib.util.find_spec("simopt"):  # it needs newer packages than our lowest
+    MODULES.append("fewruns_simopt")
 NAMES = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in map(importlib.import_module, MODULES)

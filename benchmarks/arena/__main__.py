@@ -1,4 +1,4 @@
-"""Score our methods beside the peers' stored runs, into docs/benchmarks.md."""
+"""Score our methods beside the peers' stored runs, into docs/evidence/benchmarks.md."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ def compare(part: str, names: list[str], labels: Collection[str], budget: int, s
     logs = dict(sorted(logs.items(), key=lambda item: overall(item[1], labels)[0]))
     lines = [_line(name, by, labels, rows) for name, by in logs.items()]
     text = table(["", "seeds", "regret", "covered", *labels], lines)
-    publish("benchmarks.md", part, f"{text}\n\n{_losses(logs, labels)}".strip())
+    publish("evidence/benchmarks.md", part, f"{text}\n\n{_losses(logs, labels)}".strip())
     return logs
 
 

@@ -15,7 +15,7 @@ from benchmarks.papers import buffers
 from benchmarks.papers.beds import Instance, equal_pcs
 from benchmarks.report import mean_and_error, publish, repeat, table
 
-PAGE = "papers-selection.md"
+PAGE = "evidence/papers-selection.md"
 I = np.arange(10.0)  # noqa: E741
 
 

@@ -49,7 +49,7 @@ def buchholz() -> None:
             experiment = partial(buchholz_gap, mu=13, runs_per_generation=runs, paper=True, **sizes)
             ours.append("{:.4f} ± {:.4f}".format(*mean_and_error(repeat(experiment, 50))))
         rows += [[f"{name}, paper", *(f"{gap:.4f}" for gap in published)], [f"{name}, ours", *ours]]
-    publish("papers.md", "es-buchholz", table(["runs per generation", *RUNS], rows))
+    publish("evidence/papers.md", "es-buchholz", table(["runs per generation", *RUNS], rows))
 
 
 def constant_noise() -> None:
@@ -59,7 +59,7 @@ def constant_noise() -> None:
         sizes = {"mu": 13, "lam": 50, "runs_per_generation": 300, "resampling": rule}
         gaps = repeat(partial(buchholz_gap, even=True, paper=True, **sizes), 25)
         rows.append([rule, "{:.4f} ± {:.4f}".format(*mean_and_error(gaps))])
-    publish("papers.md", "es-constant-noise", table(["constant noise", "300"], rows))
+    publish("evidence/papers.md", "es-constant-noise", table(["constant noise", "300"], rows))
 
 
 def sphere_progress(extra_runs: int, seed: int) -> float:
@@ -82,4 +82,8 @@ def noisy_sphere() -> None:
         mean, error = mean_and_error(repeat(partial(sphere_progress, extra), 5000))
         runs = 76 + extra
         rows.append([extra, f"{mean:.2f} ± {error:.2f}", f"{mean / runs:.4f} ± {error / runs:.4f}"])
-    publish("papers.md", "es-sphere", table(["extra runs", "progress", "progress per run"], rows))
+    publish(
+        "evidence/papers.md",
+        "es-sphere",
+        table(["extra runs", "progress", "progress per run"], rows),
+    )

@@ -76,7 +76,7 @@ def _tabulate(name: str, methods: Sequence[str], repeats: int) -> None:
                 row += [f"{published:.3f}", f"{share:.3f}", f"{(share - published) / spread:+.1f}"]
             rows.append([*row, f"{results[:, 1, 1].mean():.3f}"])
     columns = [f"T = {t}: {what}" for t in (70, 80) for what in ("paper", "ours", "z")]
-    publish("papers.md", name, table(["rule", "n0", *columns, "mean `pcs`"], rows))
+    publish("evidence/papers.md", name, table(["rule", "n0", *columns, "mean `pcs`"], rows))
 
 
 def curves() -> None:
@@ -108,4 +108,6 @@ def common_random_numbers() -> None:
         rows.append(
             [f"`{method}`", crn, f"{share:.3f} ± {error:.3f}", f"{results[:, 1].mean():.3f}"]
         )
-    publish("papers.md", "selection-crn", table(["rule", "`crn`", "right", "mean `pcs`"], rows))
+    publish(
+        "evidence/papers.md", "selection-crn", table(["rule", "`crn`", "right", "mean `pcs`"], rows)
+    )

@@ -83,4 +83,4 @@ def right_boxes() -> None:
             experiments += [partial(uniform_picks_right_box, problem, budget)]
             rows.append([name, budget, *(f"{repeat(e, REPEATS).mean():.2f}" for e in experiments)])
     header = ["", "T", *(f"paper, `{name}`" for name in lookaheads), "uniform sampling"]
-    publish("papers.md", "partition", table(header, rows))
+    publish("evidence/papers.md", "partition", table(header, rows))

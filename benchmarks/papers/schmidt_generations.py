@@ -108,7 +108,7 @@ def generations() -> None:
     efficiency.legend()
     save_figure(figure, "generations")
     header = ["", "equal: thesis", "equal: ours", "OCBA: thesis", "OCBA: ours"]
-    publish("papers-evolution.md", "generations", table(header, rows))
+    publish("evidence/papers-evolution.md", "generations", table(header, rows))
 
 
 def wrong_rankings(method: str, rule: str, levels: tuple[float, ...], seed: int) -> list[tuple]:

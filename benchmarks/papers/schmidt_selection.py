@@ -11,7 +11,7 @@ from benchmarks.papers import beds
 from benchmarks.papers.beds import SHAPE, Bed, Search, runs_and_error
 from benchmarks.report import mean_and_error, publish, repeat, save_figure, table
 
-PAGE = "papers-selection.md"
+PAGE = "evidence/papers-selection.md"
 TRUE_PRIOR = {"mean": 0, "eta": 1, "alpha": SHAPE, "beta": SHAPE - 1}
 COSTS = (0.08, 0.04, 0.02, 0.014, 0.009)
 CHANCES = (0.7, 0.8, 0.9, 0.95, 0.98)

@@ -15,7 +15,7 @@ from benchmarks.report import mean_and_error, publish, save_figure, table
 from fewruns.allocation import tournaments
 from fewruns.allocation.tournaments import LAST_STAGE, Acceptance
 
-PAGE, GAMMA = "papers-evolution.md", 0.2
+PAGE, GAMMA = "evidence/papers-evolution.md", 0.2
 TABLE_4_1 = {1: 0.582, 10: 0.720, 20: 0.765, 30: 0.784, 40: 0.792, 50: 0.796}
 
 # From the true leads: the chance that the first individual wins, and the runs of both.
@@ -144,6 +144,8 @@ def onemax() -> None:
     ):
         fitness, runs = evolve(tournament)
         ours = f"{1 - runs.mean() / 80:.0%}" if published else ""
+        if published and tournament is not sequential:  # only that one decides its own runs
+            ours += " (input)"
         figures = "{:.1f} ± {:.1f}".format(*mean_and_error(fitness))
         rows.append([name, figures, f"{runs.mean():.1f}", published, ours])
     header = ["tournament", "mean fitness", "runs a tournament", "saved: thesis", "saved: ours"]

@@ -1,4 +1,4 @@
-"""The blocks of docs/command-line.md, and a short version of the traffic example."""
+"""The blocks of docs/guides/command-line.md, and a short version of the traffic example."""
 
 import re
 import shutil
@@ -11,7 +11,7 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the blocks are for a POSIX shell")
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs" / "command-line.md").read_text(encoding="utf-8")
+PAGE = (ROOT / "docs/guides/command-line.md").read_text(encoding="utf-8")
 BLOCKS = re.findall(r"(?s)```(sh|toml)\n(.*?)```", PAGE)
 
 
