@@ -1,11 +1,10 @@
 """How well the searches do under constraints on variables, and what a step then costs.
 
-python -m benchmarks.regions [--seeds 3] [--methods es ga ...] [--only shares ...]
+`python -m benchmarks.regions` writes its table into docs/evidence/constraints.md.
 """
 
 from __future__ import annotations
 
-import argparse
 import time
 from typing import Any, NamedTuple
 
@@ -13,9 +12,10 @@ import numpy as np
 from scipy.optimize import minimize
 
 import fewruns as fr
+from benchmarks.report import publish, table
 from fewruns.api.optimizer import study_of
 
-BUDGET, NOISE = 200, 0.1  # the noise is a share of a random allowed point's regret
+BUDGET, SEEDS, NOISE = 200, 5, 0.1  # the noise is a share of a random allowed point's regret
 METHODS = ["surrogate", "es", "ga", "taguchi-eda", "partition"]
 
 
@@ -93,25 +93,20 @@ def search(problem: Problem, method: str, seed: int, noise: float) -> float:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--methods", nargs="*", default=METHODS)
-    parser.add_argument("--only", nargs="*", default=list(PROBLEMS), choices=list(PROBLEMS))
-    options = parser.parse_args()
-    print("Mean regret (CPU milliseconds for each run)\n")
-    print("| Problem | Random |", " | ".join(options.methods), "|")
-    for name in options.only:
-        least, costs = reference(problem := PROBLEMS[name])
+    rows = []
+    for name, problem in PROBLEMS.items():
+        least, costs = reference(problem)
         scale = np.median(costs) - least
         draws = np.random.default_rng(0).choice(costs, (100, BUDGET))
         seen = draws + NOISE * scale * np.random.default_rng(1).normal(size=draws.shape)
         cells = [f"{(draws[range(100), seen.argmin(axis=1)].mean() - least) / scale:.3f}"]
-        for method in options.methods:
+        for method in METHODS:
             began = time.process_time()
-            found = [search(problem, method, seed, NOISE * scale) for seed in range(options.seeds)]
-            each = 1000 * (time.process_time() - began) / options.seeds / BUDGET
+            found = [search(problem, method, seed, NOISE * scale) for seed in range(SEEDS)]
+            each = 1000 * (time.process_time() - began) / SEEDS / BUDGET
             cells.append(f"{(np.mean(found) - least) / scale:.3f} ({each:.0f})")
-        print(f"| {name} |", " | ".join(cells), "|", flush=True)
+        rows.append([name, *cells])
+    publish("evidence/constraints.md", "regions", table(["Problem", "Random", *METHODS], rows))
 
 
 if __name__ == "__main__":

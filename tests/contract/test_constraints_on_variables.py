@@ -63,6 +63,7 @@ def test_trials_and_answers_are_allowed_with_a_start_and_results_from_outside(ca
     problem.assert_allowed(best.x, *(best.subset or ()), *(trial.x for trial in trials))
     assert trials[0].x == problem.x0 and best.mean > -1
     assert sum(row["x"] == problem.outside for row in opt.history) == 5
+    assert any("did not use 5 of the results" in note for note in best.notes)
     assert case.truth(best.x) < (5 if case.options.get("paper") else 2.1)  # 9 at x0, and 1 at best
 
 

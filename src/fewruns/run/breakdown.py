@@ -43,8 +43,10 @@ class FailureWatch:
         self._probes: set[int] = set()
         self._new_failures = 0
         self._tests_large_seed = cycle([True, False, False])  # the small ones lose no run
-        for entry in self._keeper.study.ledger.entries.values():
-            if entry.id is not None and entry.seed is not None and entry.state != "pending":
+        study = self._keeper.study
+        for entry in study.ledger.entries.values():
+            may_repeat = entry.state != "pending" and study.space.allows(entry.coordinates)
+            if entry.id is not None and entry.seed is not None and may_repeat:
                 self._evidence.start(attempt := Attempt(entry.id, entry.coordinates, entry.seed))
                 self._evidence.end(attempt, entry.outcome.failed)
 

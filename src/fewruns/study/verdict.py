@@ -19,6 +19,7 @@ from fewruns.study.designs import named, rows_after
 from fewruns.study.figures import Figures, figures_stand
 from fewruns.study.gains import Comparison
 from fewruns.study.notes import reviewed
+from fewruns.study.notes.barred import unused_results
 from fewruns.study.printing import Style
 from fewruns.study.recommendation import Recommendation, revised, style_of, with_style
 from fewruns.study.study import Study
@@ -92,7 +93,7 @@ def recommend(study: Study, stop_reason: str | None) -> Recommendation:
     answer, notes = reviewed(study, chosen, is_over=stop_reason is not None)
     confirmed &= np.array_equal(answer.point, chosen.point)
     best = _recommendation(study, answer, confirmed, figures, stop_reason)
-    best = revised(best, notes=[*best.notes, *study.earlier.notes()])
+    best = revised(best, notes=[*best.notes, *study.earlier.notes(), *unused_results(study)])
     if study.baseline is not None:
         best = _beside_baseline(study, best, answer.point, figures)
     best = revised(best, designs=rows_after(study, answer), notes=[*best.notes, *notes])
