@@ -77,6 +77,14 @@ def test_stop_pgs_ends_the_search_at_its_chance(goal):
     assert sorted(best.subset) == {"limit": [3], "front": list(range(8)), "formula": [4]}[goal]
 
 
+def test_the_first_check_of_a_rule_sees_every_result():
+    opt = fr.create("auto", fr.Designs([0, 1]), budget=None, stop_pgs=0.9, batch=9, seed=1, **LIMIT)
+    drive(opt, lambda trial: plan(trial.x + 4, trial.seed), steps=11)
+    opt.tell(opt.ask(), {"cost": -2, "wait": 5})
+    assert opt.recommend().pcs < 0.9
+    assert not opt.done
+
+
 def test_stop_eoc_waits_until_the_answer_is_feasible():
     best = search(budget=None, stop_eoc=100, **LIMIT)
     assert best.stop_reason == "eoc"

@@ -45,7 +45,7 @@ class Referee:
         self._batch, self._targets = batch, targets
         self._rows = 0  # the results that the contest rests on
         self._contest: Contest | None = None
-        self._checked: tuple[int, str | None] = 0, None
+        self._checked: tuple[int, str | None] | None = None
 
     def observe(self, is_urgent: bool) -> None:
         """Count a result. The contest is brought up to date after each batch, or if urgent."""
@@ -58,7 +58,9 @@ class Referee:
         return int(contest.designs[contest.next_row(attempts[contest.designs])])
 
     def rule_met(self) -> str | None:
-        if self._checked[0] != self._rows:
+        if self._checked is None:  # the first check may fall between two batches
+            self.observe(is_urgent=True)
+        if self._checked is None or self._checked[0] != self._rows:
             self._checked = self._rows, self._check(self._present())
         return self._checked[1]
 
