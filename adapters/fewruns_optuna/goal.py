@@ -19,10 +19,16 @@ ODDS = 100  # against one parameter separating two groups of trials by chance
 
 
 class Goal:
-    """With one direction and no constraint, a run is a bare number."""
+    """With one direction and no constraint, a run is a bare number.
 
-    def __init__(self, directions: list[str], names: list[str] | None = None) -> None:
-        self.directions = directions
+    A search may guess that a constraint is absent in some region, since it then goes there and
+    finds out. An answer must be `wary`, and believe that only if chance would not explain it.
+    """
+
+    def __init__(
+        self, directions: list[str], names: list[str] | None = None, wary: bool = False
+    ) -> None:
+        self.directions, self._odds = directions, ODDS * wary
         usual = (
             ["value"] if len(directions) == 1 else [f"values[{i}]" for i in range(len(directions))]
         )
@@ -32,8 +38,8 @@ class Goal:
         self.avoid(())
 
     @classmethod
-    def of(cls, study: Study) -> Goal:
-        return cls([way.name.lower() for way in study.directions], stored.metric_names(study))
+    def of(cls, study: Study, wary: bool = False) -> Goal:
+        return cls([way.name.lower() for way in study.directions], stored.metric_names(study), wary)
 
     @property
     def is_bare(self) -> bool:
@@ -81,7 +87,7 @@ class Goal:
     def _told_apart(self, these: list[int], those: list[int]) -> bool:
         ours, theirs = ([self._complete[number] for number in group] for group in (these, those))
         splits = math.comb(len(these) + len(those), len(these))
-        return splits > ODDS * len(ours[0].params) and told_apart(ours, theirs)
+        return splits > self._odds * len(ours[0].params) and told_apart(ours, theirs)
 
 
 def _is_measured(trial: FrozenTrial) -> bool:

@@ -84,7 +84,7 @@ def _replica_of(study: Study, trials: list[FrozenTrial]) -> tuple[Replica, list[
     settings = stored.read_settings(study) or Settings("auto", None, 0, {}, {})
     ownership = Ownership(study)
     last_run = _last_run(settings.budget, sum(map(ownership.is_charged, trials)))
-    replica = Replica(settings, Goal.of(study), ownership, last_run)
+    replica = Replica(settings, Goal.of(study, wary=True), ownership, last_run)
     try:
         replica.follow(trials)
     except fr.OptionError:
@@ -92,7 +92,7 @@ def _replica_of(study: Study, trials: list[FrozenTrial]) -> tuple[Replica, list[
             raise
         kept = {n: v for n, v in settings.options.items() if n in ("crn", "confidence")}
         other = settings._replace(method="auto", options=kept)
-        replica = Replica(other, Goal.of(study), ownership, last_run)
+        replica = Replica(other, Goal.of(study, wary=True), ownership, last_run)
         replica.follow(trials)
         return replica, [OTHER_METHOD.format(settings.method, "auto")]
     return replica, []

@@ -158,6 +158,12 @@ def added(x, values, constraints=None, state=TrialState.COMPLETE):
     )
 
 
+def test_one_trial_without_the_constraint_does_not_show_a_region_to_be_free_of_it():
+    study = optuna.create_study()
+    study.add_trials([added(x, [x], [3 - x]) for x in np.linspace(-4, 5, 11)] + [added(-5, [-5])])
+    assert_just_feasible(recommend(study))
+
+
 def test_trials_that_were_pruned_for_breaking_a_constraint_count_against_it():
     study = optuna.create_study()
     study.add_trials([added(1, [1.0], [-0.5 + 0.01 * i]) for i in range(6)])
