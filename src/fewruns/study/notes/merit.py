@@ -18,8 +18,8 @@ def merit(record: Record) -> Runs:
     """The cost, plus a price on each constraint that binds at the answer: its Lagrangian.
 
     Other objectives count as binding constraints. The prices are those that best cancel the cost's
-    slope in the variables that are off their bounds, as the Karush-Kuhn-Tucker
-    conditions demand. If the answer probably breaks a limit, only the broken limits count.
+    slope in the variables that are off their bounds, as the Karush-Kuhn-Tucker conditions demand.
+    If the answer probably breaks a limit, only the broken limits count.
     """
     assert record.cube is not None
     cube, goal = record.cube, record.goal

@@ -26,6 +26,8 @@ def shows_only_noise(record: Record) -> bool:
         return True
     if answer.evident or (answer.pcs or 0) >= SURE or len(record.settings) < 2:
         return False
+    if record.goal.variables and not record.goal.is_plain:  # a formula gives them an effect
+        return False
     series = map(record.distinct, record.series.values())
     varying = [runs for runs in series if len(np.unique(runs.values)) > 1]
     return bool(varying) and all(_is_noise(record, runs) for runs in varying)
