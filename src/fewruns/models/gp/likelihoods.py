@@ -27,6 +27,7 @@ class Likelihood(ABC):
     variances: FloatArray
     factor: FloatArray
     weights: FloatArray
+    log_scale = 0.0  # natural logs of the cost for each unit of the process
 
     @abstractmethod
     def misfit(self) -> float:
@@ -92,6 +93,7 @@ class Gaussian(Likelihood):
             0.0, float((STRAIGHT * self._errors - (costs - costs.min())).max())
         )
         self._output = LogTransform(costs, self._offset, self._least_offset)
+        self.log_scale = self._output.scale
         self._weigh(self._output.values)
         self.weights = self._solve(self._output.values)
         self._volume = float(np.log(self.factor.diagonal()).sum())

@@ -106,6 +106,11 @@ class Posterior:
         """The variance of one more run where the model has these means."""
         return self._runs.variances_at(means)
 
+    def variance_of_logs(self) -> float:
+        """Of a run on a new seed, in natural logs. It is near 0 if the noise is not skewed."""
+        luck = [] if self._seeds is None else ["seed_offset", "seed_bias"]
+        return self._runs.log_scale**2 * sum(self._values[name].item() for name in ["noise", *luck])
+
     def _conditioned(self, rows: FloatArray) -> tuple[FloatArray, FloatArray]:
         across = self._kernel(rows, self._rows)
         return across[:, : len(self._weights)] @ self._weights, self._whitened(across)

@@ -13,7 +13,7 @@ from fewruns.base.arrays import FloatArray
 from fewruns.problem.cube import Cube
 from fewruns.problem.goal import LARGEST_COST, Goal
 from fewruns.problem.observations import Table
-from fewruns.strategies.surrogate.outputs.means import MeanModel, widening
+from fewruns.strategies.surrogate.outputs.means import MeanModel
 
 TAIL = 0.025  # the share of the draws at either end that sets a limit's doubt
 TRIMMED = 0.1  # at either end, so that a few draws near a pole do not govern a ratio's mean
@@ -87,7 +87,9 @@ class Beliefs:
         """These beliefs, with the size and the correlation of the noise that is seen at `point`."""
         residuals = [model.residuals(point) for model in self.models]
         near = copy.copy(self)
-        near.widths = MODEL_DOUBT * np.array([widening(each) for each in residuals])
+        near.widths = MODEL_DOUBT * np.array(
+            [m.widening(r) for m, r in zip(self.models, residuals, strict=True)]
+        )
         normals = stratified_normals(*self.normals.shape)
         # A formula of one output needs no correlation, which would only upset the strata.
         if any(len(set(each.names) & set(self.goal.outputs)) > 1 for each in self.goal.formulas):

@@ -16,6 +16,7 @@ from fewruns.problem.observations import Table
 SPARE_POINTS = 4  # beyond the number of terms, to believe that a plane fits by more than chance
 NEARBY_RUNS, PRIOR_RUNS = 40, 4  # that show the size of the noise at a point
 FLAG_DOUBT = 0.4  # in the log of the ratio of the distances to the two nearest unlike runs
+LEAST_NOISE, MOST_SKEW = 0.7, 2.0
 RARE_REACH = 1.8  # over n: the deviation at which 95% ends at 3 / n, as by the rule of three
 
 
@@ -36,6 +37,10 @@ class MeanModel(ABC):
     def residuals(self, point: FloatArray) -> FloatArray | None:
         """How the nearest runs differ from what the others predict, in expected deviations."""
         return None
+
+    def widening(self, residuals: FloatArray | None) -> float:
+        """By how much the noise around these residuals exceeds the model's, which is even."""
+        return 1.0
 
 
 class Plane(MeanModel):
@@ -142,6 +147,15 @@ class Smooth(MeanModel):
         near[np.argsort(distances, kind="stable")[:count]] = True
         return np.where(near, self._left_out, np.nan)
 
+    def widening(self, residuals: FloatArray | None) -> float:
+        assert residuals is not None
+        near = residuals[~np.isnan(residuals)]
+        seen = (near @ near + PRIOR_RUNS) / (len(near) + PRIOR_RUNS - 2)
+        # Lognormal noise varies by this much more than its logs. Runs that missed the long tail
+        # understate both the mean and the noise, so the factor counts twice and sets a floor.
+        logs = min(max(self.posterior.variance_of_logs(), 1e-9), MOST_SKEW)
+        return math.sqrt(max(seen, LEAST_NOISE * (math.expm1(logs) / logs) ** 2))
+
 
 class Flag(MeanModel):
     """An output with two values and no noise. The border lies between the nearest run of each."""
@@ -162,14 +176,6 @@ class Flag(MeanModel):
 
     def known(self, points: FloatArray) -> FloatArray:
         return _told_at(points, self._runs)
-
-
-def widening(residuals: FloatArray | None) -> float:
-    """By how much the noise at a point exceeds the model's, which is even on its scale."""
-    if residuals is None:
-        return 1.0
-    near = residuals[~np.isnan(residuals)]
-    return math.sqrt(max((near @ near + PRIOR_RUNS) / (len(near) + PRIOR_RUNS - 2), 0.5))
 
 
 def _told_at(points: FloatArray, runs: Table) -> FloatArray:
