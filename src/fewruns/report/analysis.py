@@ -25,8 +25,10 @@ from fewruns.report.responses import Responses
 from fewruns.stats.threads import one_thread
 
 POOR_FIT = 0.5
+FEWEST_RUNS = 8  # with fewer, a model cannot tell how wrong it may be
 IDLE_WEIGHT = 0.1  # of a variable without effect, in how unlike two settings are
-CAUTION = 0.7  # of a 95% interval's reach, which an alternative keeps clear of the loss
+CAUTION = 0.7  # of a 95% interval's reach: the error that a prediction is allowed for
+DOUBTFUL_LOSS = 3  # a tolerance also ends where that error could multiply the loss by this
 
 
 class Slice(NamedTuple):
@@ -126,32 +128,28 @@ class Analysis:
             if isinstance(self.ground, Listing):
                 raise SpaceError(f"the design {checks.brief(x)} has no result to predict from")
             raise SpaceError(f"{self.name} is not defined at {checks.brief(x)}")
-        return estimate
+        is_guess = isinstance(self.ground, Variables) and len(self.ground.runs) < FEWEST_RUNS
+        return Estimate(estimate.mean, None, None, estimate.n) if is_guess else estimate
 
     def tolerance(self, loss: float) -> dict[Any, Any]:
-        loss, ground = _read_loss(loss), self.ground
+        loss, ground = read_loss(loss), self.ground
         if not self.response.validation.has_signal:
             return {}
 
         def passes(points: FloatArray) -> BoolArray:
-            return (self._losses(points) <= loss) & self.models.is_safe(points)
+            return self._are_within(points, loss, DOUBTFUL_LOSS * loss)
 
         with one_thread():
             return {name: ground.tolerance(i, passes) for i, name in enumerate(ground.names)}
 
     def alternatives(self, loss: float, count: int) -> list[Any]:
-        loss, count = _read_loss(loss), checks.whole("count", count, 1)
+        loss, count = read_loss(loss), checks.whole("count", count, 1)
         if not self.response.validation.has_signal:
             return []
 
         # The farthest points that a model accepts are those where it errs most kindly.
         def passes(points: FloatArray) -> BoolArray:
-            good = self._losses(points) <= loss
-            if good.any():
-                near = points[good]
-                sure = self._losses(near) + self._doubts(near) <= loss
-                good[good] = sure & self.models.is_safe(near)
-            return good
+            return self._are_within(points, loss, loss)
 
         with one_thread():
             points = self._spread(self.ground.pool(passes, self._spread), count + 1)[1:]
@@ -164,6 +162,15 @@ class Analysis:
             usable = line.allowed & self.models.is_safe(line.points)
         means = np.where(np.isfinite(means), means, np.nan)
         return Slice(self.ground.names[column], line, means, ends, usable)
+
+    def _are_within(self, points: FloatArray, loss: float, with_doubt: float) -> BoolArray:
+        """Whether the constraints hold, and the predicted loss is small enough even if it errs."""
+        losses = self._losses(points)
+        if (good := losses <= loss).any():
+            near = points[good]
+            sure = losses[good] + self._doubts(near) <= with_doubt
+            good[good] = sure & self.models.is_safe(near)
+        return good
 
     def _losses(self, points: FloatArray) -> FloatArray:
         means = self.response.means(np.vstack([self.record.answer, points]))
@@ -204,7 +211,7 @@ def _noun(name: str) -> str:
     return "the value" if name == "value" else name
 
 
-def _read_loss(loss: Any) -> float:
+def read_loss(loss: Any) -> float:
     if not checks.is_number(loss) or loss < 0:
         raise OptionError(
             f"loss must be a number of at least 0, in the output's units, got {checks.brief(loss)}"

@@ -50,7 +50,12 @@ class Explanation(Analysed):
     @property
     def notes(self) -> list[str]:
         """Plain sentences on why to doubt these figures, such as a poor fit. Usually none."""
-        return self._analysis.cautions()
+        analysis = self._analysis
+        alone = (
+            f"These figures are about {analysis.name} alone. A setting that is as good in that may "
+            "be far worse in another objective."
+        )
+        return analysis.cautions() + [alone] * (len(analysis.record.goal.objectives) > 1)
 
     @property
     def importance(self) -> dict[Any, float]:

@@ -29,9 +29,12 @@ class Record:
             self.best = search.recommend() if isinstance(search, Optimizer) else search
             told = (e for e in study.ledger.entries.values() if e.state != "pending")
             self.entries = list(map(copy.copy, told))
+            paired = study.confirmation.baseline.told if study.confirmation else ()
+            paired_ids = {run.id for run in paired}
             self.budget, self.max_seed = study.budget.total, study.seeds.max_seed
         self.setup, self.space, self.goal = study.setup, study.space, study.setup.goal
         self.failed = np.array([entry.state == "failed" for entry in self.entries], bool)
+        self.of_baseline = np.array([entry.id in paired_ids for entry in self.entries], bool)
 
     @cached_property
     def points(self) -> FloatArray:

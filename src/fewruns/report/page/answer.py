@@ -98,11 +98,11 @@ def settings(record: Record) -> Grid:
         rows.append([Cell(str(name)), *map(Cell, values)])
     changed = tuple(i for i, row in enumerate(rows) if row[1] != row[-1])
     if isinstance(space, Cube):
-        header.append("Range searched")
         for row, axis in zip(rows, space.axes, strict=True):
             ends = [setting(axis.render(end)) for end in (axis.low, axis.high)]
-            row.append(Cell(f"{axis.levels} choices" if axis.categorical else " to ".join(ends)))
-    some = 0 < len(changed) < len(rows)
+            span = f"one of {axis.levels}" if axis.categorical else f"from {' to '.join(ends)}"
+            row[0] = row[0]._replace(detail=span)
+    some = 0 < len(changed) <= len(rows) * 2 / 3
     return Grid(header, rows, "Shaded settings differ from the baseline." * some, changed * some)
 
 
@@ -120,7 +120,9 @@ def outputs(record: Record) -> Grid | None:
     for name in names[:MOST_OUTPUTS]:
         today = _at_baseline(record, Formula(name, (name,), name))
         rows.append((name, today, best.outputs[name], best.changes.get(name)))
-    cells = [[Cell(name), figure(a), figure(b), figure(c, signed=True)] for name, a, b, c in rows]
+    cells = [
+        [Cell(name), figure(a), figure(b), figure(c, change_in=b.mean)] for name, a, b, c in rows
+    ]
     caption = "Averages, with 95% intervals in small type."
     if any(row[3].detail for row in cells):
         caption += (
@@ -178,13 +180,15 @@ def _gain(record: Record) -> Card:
 
 
 def _at_baseline(record: Record, formula: Formula | None) -> Estimate | None:
-    """By the means of the baseline's own runs."""
+    """By the means of the baseline's paired runs, or else of any that it had."""
     if record.setup.baseline is None:
         return None
     point = record.space.encode(record.setup.baseline)
 
     def mean(name: str | None) -> float:
-        own = record.table(name).distinct().costs_at(point)
+        table = record.table(name)
+        table = table.take(record.of_baseline) if record.of_baseline.any() else table
+        own = table.distinct().costs_at(point)
         return float(own.mean()) if len(own) else np.nan
 
     if formula is None:

@@ -10,6 +10,7 @@ from fewruns.study.printing import show, show_figures
 
 PAGE_DIGITS = 4
 LONGEST_TEXT = 300
+ROUNDING = 1e-11
 
 
 class Cell(NamedTuple):
@@ -34,11 +35,13 @@ class Grid(NamedTuple):
         return self._replace(header=[self.header[i] for i in kept], rows=rows)
 
 
-def figure(estimate: Estimate | None, signed: bool = False) -> Cell:
+def figure(estimate: Estimate | None, change_in: float | None = None) -> Cell:
+    """A change gets a sign, and is exact if its doubt is only the rounding in what has changed."""
     if estimate is None or math.isnan(estimate.mean):
         return Cell("")
-    plus = "+" * (signed and estimate.mean > 0)
-    if estimate.interval is None or math.isclose(*estimate.interval, rel_tol=1e-11):
+    plus = "+" * (change_in is not None and estimate.mean > 0)
+    rounding = ROUNDING * max(abs(estimate.mean), abs(change_in or 0))
+    if estimate.interval is None or estimate.interval[1] - estimate.interval[0] <= rounding:
         return Cell(plus + number(estimate.mean, PAGE_DIGITS if estimate.interval is None else 6))
     mean, low, high = (
         number(float(text), 15) for text in show_figures(estimate.mean, estimate.interval)

@@ -9,15 +9,15 @@ import numpy as np
 from fewruns.base.lookup import same
 from fewruns.problem.formula import quoted
 from fewruns.problem.outcome import Estimate
-from fewruns.report.analysis import Analysis, variable_name
+from fewruns.report.analysis import Analysis, read_loss, variable_name
 from fewruns.report.ground.listing import WHOLE
 from fewruns.report.members import objectives_at
 from fewruns.report.page.cells import PAGE_DIGITS, Cell, Grid, figure, number, setting
 from fewruns.report.record import Record
 from fewruns.study.printing import show_chance
 
-MOST_DESIGNS, MOST_VARIABLES, MOST_LIMITED, MOST_VALUES = 30, 40, 3, 8
-SMALLEST_SHARE = 0.05  # to be named among what moves a limited output
+MOST_DESIGNS, MOST_VARIABLES, MOST_OTHERS, MOST_VALUES = 30, 40, 3, 8
+SMALLEST_SHARE = 0.05  # to be named among what moves another output
 SMALLEST_LOSS = 0.02  # of the gap between the answer and a typical early run
 
 
@@ -25,7 +25,7 @@ class Effects(NamedTuple):
     name: str
     cautions: list[str]
     table: Grid | None
-    limited: list[str]
+    others: list[str]
 
 
 def front(record: Record) -> Grid | None:
@@ -57,7 +57,7 @@ def designs(record: Record) -> Grid | None:
         chance = "" if row.get("feasibility") is None else show_chance(row["feasibility"])
         runs = Cell(f"{row['n']:,}", f"{row['failed']:,} failed" * bool(row["failed"]))
         label = Cell(setting(record.label(row["x"])))
-        rows.append([label, figure(mean), figure(gap, signed=True), Cell(chance), runs])
+        rows.append([label, figure(mean), figure(gap, change_in=row["mean"]), Cell(chance), runs])
     name = record.goal.objectives[0].formula.text if record.goal.objectives else "Average"
     header = ["Design", name, "Gap to the first", "Chance to meet the limits", "Runs"]
     caption = "Chosen designs are shaded. Close rivals get the most runs."
@@ -67,38 +67,45 @@ def designs(record: Record) -> Grid | None:
 
 def effects(analysis: Analysis, loss: float | None) -> Effects | None:
     """None for designs that have no variables, as their table says it all."""
-    loss = _usual_loss(analysis) if loss is None else loss
-    ranked, ranges = analysis.importance(), analysis.tolerance(loss)
-    if analysis.ground.names == [WHOLE] and analysis.record.best.designs:
+    record, ranked = analysis.record, analysis.importance()
+    loss = _usual_loss(analysis) if loss is None else read_loss(loss)
+    if analysis.ground.names == [WHOLE] and record.best.designs:
         return None
-    rows = []
-    for name, share in list(ranked.items())[:MOST_VARIABLES]:
-        text = f"{share:.0%}" if share >= 0.005 else "under 1%"
-        rows.append(
-            [Cell(variable_name(name)), Cell(text, share=share), Cell(_range(ranges[name]))]
-        )
     name = "the average" if analysis.formula is None else analysis.name
-    held = " and the limits hold" * bool(analysis.record.goal.limits or analysis.record.space.rules)
     caption = (
         f"A share is how much of the variation in {name} a setting accounts for, over the ranges "
-        f"that were run. Within its tolerance, with the other settings unchanged, {name} is "
-        f"predicted to {'worsen' if analysis.sign else 'change'} by at most {number(loss)}{held}."
+        "that were run."
     )
+    ranges = {}
+    if len(record.goal.objectives) < 2:  # or a range would ignore what the other objectives lose
+        ranges = analysis.tolerance(loss)
+        held = " and the limits hold" * bool(record.goal.limits or record.space.rules)
+        caption += (
+            f" Within its tolerance, with the other settings unchanged, {name} is predicted to "
+            f"{'worsen' if analysis.sign else 'change'} by at most {number(loss)}{held}."
+        )
+    rows = []
+    for variable, share in list(ranked.items())[:MOST_VARIABLES]:
+        bar = Cell(f"{share:.0%}" if share >= 0.005 else "<1%", share=share)
+        leeway = Cell(_range(ranges[variable]) if ranges else "")
+        rows.append([Cell(variable_name(variable)), bar, leeway])
     caption += f" These are the first {len(rows)} of {len(ranked)}." * (len(rows) < len(ranked))
-    table = Grid(["Setting", "Share", "Tolerance"], rows, caption) if rows else None
-    return Effects(name, analysis.cautions(), table, _limited(analysis))
+    table = Grid(["Setting", "Share", "Tolerance"], rows, caption).without_empty_columns()
+    return Effects(name, analysis.cautions(), table if rows else None, _others(analysis))
 
 
-def _limited(analysis: Analysis) -> list[str]:
-    """A sentence for each limited output. Under a plain cost, those are what shape the answer."""
-    record, sentences = analysis.record, []
-    names = (name for limit in record.goal.limits for name in limit.names)
-    outputs = [n for n in dict.fromkeys(names) if n in record.goal.outputs and n != analysis.name]
-    for output in outputs[:MOST_LIMITED]:
-        other = Analysis(record, quoted(output), analysis.models)
+def _others(analysis: Analysis) -> list[str]:
+    """A sentence on each other objective and limited output, since those shape the answer too."""
+    record, goal, sentences = analysis.record, analysis.record.goal, []
+    limited = (name for limit in goal.limits for name in limit.names if name in goal.outputs)
+    kinds = dict.fromkeys((formula.text for formula, _ in goal.objectives), "objective")
+    kinds |= {quoted(name): "limited output" for name in limited if quoted(name) not in kinds}
+    kinds.pop(analysis.name, None)
+    for text, kind in list(kinds.items())[:MOST_OTHERS]:
+        other = Analysis(record, text, analysis.models)
         shares = [(n, share) for n, share in other.importance().items() if share >= SMALLEST_SHARE]
         listed = ", ".join(f"{variable_name(name)} ({share:.0%})" for name, share in shares[:5])
-        moved = [f"The limited output {output} depends most on {listed}."] * bool(shares)
+        moved = [f"The {kind} {text} depends most on {listed}."] * bool(shares)
         sentences.append(" ".join([*other.cautions(), *moved]))
     return [sentence for sentence in sentences if sentence]
 

@@ -15,6 +15,7 @@ from fewruns.base.arrays import FloatArray
 from fewruns.problem.cube import Cube
 from fewruns.report.plots.drawing import (
     CHOSEN,
+    FAILED,
     TREND,
     draw_runs,
     legend_above,
@@ -50,8 +51,14 @@ def progress(search: Optimizer | Recommendation, *, ax: Axes | None = None) -> A
 def draw_progress(ax: Axes, results: Results) -> Axes:
     best, values = results.best, results.values
     runs = np.arange(1, len(values) + 1)
-    draw_runs(ax, runs, values, results.broke)
     worked = np.isfinite(values)
+    # The runs that compare the baseline with the answer would look like a late setback.
+    aside = worked & (results.record is not None and results.record.of_baseline)
+    broke = None if results.broke is None else results.broke[~aside]
+    draw_runs(ax, runs[~aside], values[~aside], broke)
+    if aside.any():
+        ax.plot(runs[aside], values[aside], "s", color=FAILED, ms=3, label="baseline")
+    worked &= ~aside
     # The best value so far would mostly show luck.
     ax.plot(runs[worked], _running_median(values[worked]), color=TREND, label="running median")
     if best.mean is not None:

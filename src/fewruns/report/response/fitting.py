@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fewruns.base.arrays import BoolArray, FloatArray
-from fewruns.models.gp.fit import CLEAR_EVIDENCE, Data, Process, fit
+from fewruns.models.gp.fit import Data, Process, fit
 from fewruns.models.gp.posterior import Posterior
 from fewruns.problem.observations import Table
 from fewruns.strategies.surrogate.fitted import data_of
@@ -47,7 +47,7 @@ class Fit(NamedTuple):
 
 
 def sparse(full: Fit, table: Table) -> Fit | None:
-    """A fit to a few variables, if it is clearly more probable than the one to all.
+    """A fit to a few variables, if it is more probable than the one to all.
 
     In the full fit each idle variable takes up a little noise, and that can hide a real effect.
     This is stepwise selection by the marginal likelihood.
@@ -60,16 +60,23 @@ def sparse(full: Fit, table: Table) -> Fit | None:
     fits.append(last)
     while last.active.sum() < min(size - 1, MOST_ACTIVE + LOOK_AHEAD):
         fits.append(last := _best_step(last, table, add=True))
-        if len(fits) - 1 - np.argmin(list(map(_priced, fits))) >= LOOK_AHEAD:
+        prices = np.array(list(map(_priced, fits)))
+        if len(fits) - 1 - prices.argmin() >= LOOK_AHEAD:
             break
+        # Gains mostly shrink, so even more like the latest could not catch up with the full fit.
+        hope = -np.diff(prices)[-LOOK_AHEAD:].min() * (MOST_ACTIVE + 1 - last.active.sum())
+        if len(fits) > LOOK_AHEAD and prices.min() - hope > full.misfit:
+            return None
     best = min(fits, key=_priced)
     while best.active.sum() > 1:
         if _priced(fewer := _best_step(best, table, add=False)) > _priced(best):
             break
         best = fewer
-    if best.active.sum() > MOST_ACTIVE or _priced(best) + CLEAR_EVIDENCE > full.misfit:
+    if best.active.sum() > MOST_ACTIVE or _priced(best) > full.misfit:
         return None
-    return best.to(table)
+    # To leave a variable out is to say that it has no effect, so the runner-up needs less proof.
+    best = best.to(table)
+    return min(best, _best_step(best, table, add=True), key=lambda each: each.misfit)
 
 
 def _priced(fitted: Fit) -> float:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -40,13 +41,13 @@ class Surface:
     def __init__(
         self, cube: Cube, table: Table, crn: bool, anchor: FloatArray, sign: float
     ) -> None:
-        self._table, self.columns = table, _likeliest(cube, table)
+        self._table, self._columns = table, _likeliest(cube, table)
         self._is_exact = table.errors is None and repeats(table.sites, table.costs).exact
-        self._anchor, self._cube = anchor[self.columns], cube
-        table = table._replace(points=table.points[:, self.columns])
+        self._anchor, self._cube = anchor[self._columns], cube
+        table = table._replace(points=table.points[:, self._columns])
         ratios = np.array([axis.ratio_to_warp() for axis in cube.free_axes])
-        inputs = Inputs((cube.levels * cube.categorical)[self.columns], ratios[self.columns])
-        blank = Fit(Process(inputs), crn, np.ones(len(self.columns), bool))
+        inputs = Inputs((cube.levels * cube.categorical)[self._columns], ratios[self._columns])
+        blank = Fit(Process(inputs), crn, np.ones(len(self._columns), bool))
 
         self._sign, runs, full = self._best_reading(blank, table, sign)
         few = window(runs.body, self._anchor, SEARCH_WINDOW)
@@ -55,18 +56,23 @@ class Surface:
         self._seen = window(runs.body, self._anchor, ANSWER_WINDOW)
         self._posteriors = [each.given(self._seen) for each in self._fits]
         self._extremes = Extremes(table._replace(costs=self._sign * table.costs), runs)
-        self.notes = runs.notes()
+        self.notes = self._extremes.notes
+        if len(self._columns) < cube.dimension:
+            self.notes += (
+                f"The model takes in the {len(self._columns)} of the {cube.dimension} variables "
+                "that seem to matter most, and assumes that the others have no effect.",
+            )
         self._limits = _limits(table.costs)
 
     def means(self, points: FloatArray) -> FloatArray:
-        points, posterior = points[:, self.columns], self._posteriors[0]
+        points, posterior = points[:, self._columns], self._posteriors[0]
         usual = posterior.costs(posterior.predict(self._fits[0].seen(points)))
         return np.clip(self._sign * self._extremes.means(points, usual), *self._limits)
 
     def draws(self, points: FloatArray, rng: np.random.Generator) -> FloatArray:
         from scipy.special import ndtri
 
-        points, normals = points[:, self.columns], ndtri(chances(rng))
+        points, normals = points[:, self._columns], ndtri(chances(rng))
         # The fit to all variables has its say, in case one that was left out does matter.
         usual, misfits = np.empty((len(normals), len(points))), self._misfits(points)
         for turn, (fitted, posterior) in enumerate(zip(self._fits, self._posteriors, strict=True)):
@@ -86,10 +92,12 @@ class Surface:
     def validation(self) -> Validation:
         fitted, posterior, seen = self._fits[0], self._posteriors[0], self._seen
         predicted = self._left_out
-        # On the process's own scale, a few wild runs do not decide the score.
-        scale = np.asarray if is_binary(seen.costs) else posterior.levels
+        # On the process's own scale, a few wild runs do not decide the score. Told errors leave
+        # that scale free to blow up the noise, and a chance has no such scale.
+        scales: list[Any] = [] if is_binary(seen.costs) else [posterior.levels]
+        scales += [np.asarray] * (seen.errors is not None or not scales)
         seeds = seen.seeds if fitted.crn else None
-        score = explained_share(scale(predicted), scale(seen.costs), seeds)
+        score = max(explained_share(scale(predicted), scale(seen.costs), seeds) for scale in scales)
         # Skewed noise can fool the likelihood, and a lucky fit the score, but seldom both.
         by_score = -len(predicted) / 2 * math.log1p(-min(score, 1 - 1e-9))
         evidence = min(by_score, posterior.evidence_of_signal()) - fitted.price()
