@@ -1,4 +1,4 @@
-"""Workers, a timeout and the command line, for a Python that has fewruns and no extra."""
+"""Workers, a timeout, the page and the command line, for a Python that has fewruns and no extra."""
 
 import json
 import os
@@ -59,6 +59,13 @@ def timeout() -> None:
     assert_the_sleeper_has_ended()
 
 
+def page() -> None:
+    best = fr.minimize(lambda x: (x[0] - 2) ** 2, [(0, 5)], budget=20, seed=1)
+    fr.explain(best).to_html("page.html")
+    text = Path("page.html").read_text(encoding="utf-8")
+    assert "Which settings matter" in text and "matplotlib is not installed" in text
+
+
 def command_line() -> None:
     Path("model.py").write_text(MODEL)
     Path("study.toml").write_text(STUDY)
@@ -72,6 +79,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         os.environ["PATH"] = folder  # no pgrep, ps or any other tool
-        for check in (workers, timeout, command_line):
+        for check in (workers, timeout, page, command_line):
             check()
             print(f"{check.__name__}: ok")

@@ -17,7 +17,7 @@ from benchmarks.report import publish, table
 
 PAGE = "evidence/explain.md"
 FIRST_SEED = 100  # the seeds below it served to set the constants
-SEARCHES = ("surrogate", "es", "ga", "taguchi-eda", "partition")
+SEARCHES = {"surrogate": 15, "es": 15, "ga": 30, "taguchi-eda": 9, "partition": 9}  # how many
 Shape = Callable[[np.ndarray, np.ndarray], np.ndarray]
 # Each takes three variables from 0 to 1, and a random centre.
 SHAPES: dict[str, Shape] = {
@@ -35,6 +35,11 @@ NOISES: dict[str, Callable[[np.random.Generator], float]] = {
     "lognormal": lambda rng: rng.lognormal(),
     "count": lambda rng: rng.poisson(1),
     "0/1": lambda rng: rng.random() < 0.3,
+}
+KINDS: dict[str, Callable[[np.random.Generator, float], float]] = {
+    "0/1": lambda rng, mean: rng.random() < mean,
+    "count": lambda rng, mean: rng.poisson(mean),
+    "lognormal, σ = 1": lambda rng, mean: mean * rng.lognormal(-0.5, 1),
 }
 
 
@@ -78,8 +83,8 @@ def seeds(count: int) -> range:
 
 def importance() -> str:
     rows = []
-    for method in SEARCHES:
-        searches = (three_of_twenty(method, seed) for seed in seeds(30 if method == "ga" else 15))
+    for method, repeats in SEARCHES.items():
+        searches = (three_of_twenty(method, seed) for seed in seeds(repeats))
         hits = [set(list(fr.explain(opt).importance)[:3]) == active for opt, active in searches]
         silent = [not fr.explain(pure_noise(method, seed)).importance for seed in seeds(10)]
         rows.append([f"`{method}`", *(f"{sum(each)} of {len(each)}" for each in (hits, silent))])
@@ -89,7 +94,7 @@ def importance() -> str:
 
 def coverage() -> str:
     rows = []
-    groups = [("The arena's 10", PROBLEMS, "auto", 3), ("The arena's 10", PROBLEMS, "es", 1)]
+    groups = [("The arena's 10", PROBLEMS, "auto", 2), ("The arena's 10", PROBLEMS, "es", 1)]
     for title, problems, method, repeats in [*groups, ("Our own 12", OWN_PROBLEMS, "auto", 1)]:
         hits = []
         for problem in (make() for make in problems.values()):
@@ -104,6 +109,24 @@ def coverage() -> str:
             [title, f"`{method}`", len(hits), f"{shares[0]:.0%}", f"{shares[1:].mean():.0%}"]
         )
     return table(["Problems", "Search", "Searches", "At the answer", "Near it"], rows)
+
+
+def kinds() -> str:
+    """100 runs at random points of a square, where the mean rises from 0.2 to 0.8 along x[0]."""
+    rows = []
+    for kind, draw in KINDS.items():
+        hits, errors = [], []
+        for rng in map(np.random.default_rng, seeds(15)):
+            opt = fr.create("es", [(0, 1)] * 2, budget=100, seed=0)
+            for x in rng.random((100, 2)):
+                opt.add(x, float(draw(rng, 0.2 + 0.6 * x[0])))
+            predict = fr.explain(opt).predict
+            for x in rng.random((10, 2)):
+                guess, truth = predict(x), 0.2 + 0.6 * x[0]
+                hits.append(guess.interval[0] <= truth <= guess.interval[1])
+                errors.append(guess.mean - truth)
+        rows.append([kind, f"{np.mean(hits):.0%}", f"{np.mean(errors):+.3f}"])
+    return table(["Output", "Covered", "Mean error"], rows)
 
 
 def ridge() -> str:
@@ -150,6 +173,6 @@ def speed() -> str:
 
 
 if __name__ == "__main__":
-    for part in (importance, coverage, ridge, speed):
+    for part in (importance, coverage, kinds, ridge, speed):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             publish(PAGE, part.__name__, part())

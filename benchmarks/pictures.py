@@ -48,8 +48,27 @@ def boxes_picture() -> None:
     save_figure(figure, "boxes")
 
 
+def clinic(x: dict, seed: int) -> dict:
+    rng, load = np.random.default_rng(seed), 30 / (1.6 * x["doctors"] + 0.7 * x["nurses"])
+    wait = 6 * load**2 * (1 + 8 * (x["reserve"] - 0.2) ** 2) * rng.lognormal(0, 0.15)
+    staff = 40 * x["doctors"] + 25 * x["nurses"]
+    return {"staff": staff, "wait": wait, "cost": staff + 300 * x["reserve"] + 9 * wait}
+
+
+def clinic_pictures() -> None:
+    space = {"doctors": fr.Int(4, 20), "nurses": fr.Int(4, 25), "reserve": fr.Float(0.0, 0.5)}
+    goal = {"objective": "cost", "constraints": ["wait <= 10"]}
+    why = fr.explain(fr.minimize(clinic, space, budget=100, seed=1, **goal))
+    save_figure(plot.importance(why).figure, "importance")
+    save_figure(plot.slices(why)[0].figure, "slices")
+    save_figure(plot.left_out(why).figure, "left_out")
+    best = fr.minimize(clinic, space, budget=100, seed=1, objective=["staff", "wait"])
+    save_figure(plot.front(best).figure, "front")
+
+
 if __name__ == "__main__":
     plt.switch_backend("agg")
     hospital_pictures()
     designs_picture()
     boxes_picture()
+    clinic_pictures()

@@ -13,14 +13,6 @@ from fewruns import plot
 HOSTILE = "$\\nope{ <b>&\n"
 
 
-@pytest.fixture(autouse=True)
-def _figures():
-    plt.switch_backend("agg")
-    plt.close("all")  # the examples in the docs leave theirs open
-    yield
-    plt.close("all")
-
-
 def searched(method, space, f, **options):
     opt = fr.create(method, space, seed=1, **options)
     drive(opt, f)
@@ -145,3 +137,43 @@ def test_a_notebook_shows_a_table_in_which_text_stays_text():
     cells = {row[0].text: row[1].text for row in table}
     assert cells["x"] == f"<i> = {HOSTILE!r}\nbeds = 1"
     assert "95% interval" in cells["mean"] and cells["mean"] in str(best)
+
+
+def test_runs_within_the_limits_and_the_baselines_runs_stand_apart(limited):
+    ax, runs = plot.progress(limited), list(enumerate(limited.history, 1))
+    paired = labelled(ax.lines, "baseline").get_xdata().tolist()
+    assert len(paired) == limited.improvement.n and ax.get_ylabel() == "cost"
+    for label, meets in (("run within", True), ("broke", False)):
+        drawn = labelled(ax.collections, label).get_offsets()[:, 0].tolist()
+        wanted = [i for i, run in runs if (run["outputs"]["wait"] <= 10) == meets]
+        assert drawn and drawn == [i for i in wanted if i not in paired]
+    assert all(labelled(panel.collections, "broke") for panel in plot.variables(limited))
+
+
+def test_the_front_shows_each_member_with_its_intervals(traded, limited):
+    ax = plot.front(traded, ["2 * wait", "cost"])
+    assert ax.get_xlabel() == "2 * wait (lower is better)" and texts(ax.texts) == ["1", "2", "3"]
+    drawn = [bar[:, 0] for bars in ax.containers for bar in bars.lines[2][0].get_segments()]
+    wanted = [2 * np.array(member.outputs["wait"].interval) for member in traded.front]
+    assert np.sort(drawn, axis=0) == pytest.approx(np.sort(wanted, axis=0), abs=0.005)
+    assert set(texts(plot.designs(traded).get_yticklabels())) >= {"$small$", "<large>"}
+    for search, names in ((limited, None), (traded, ["cost", "wait"])):
+        with pytest.raises(fr.OptionError, match="objectives"):
+            plot.front(search, names)
+
+
+def test_the_models_pictures_draw_the_explanations_figures(limited):
+    why = fr.explain(limited)
+    ax = plot.importance(why, top=2)
+    assert [bar.get_width() for bar in ax.patches] == list(why.importance.values())[:2]
+    (panel,) = plot.slices(why, "nurses")
+    for nurses, mean in labelled(panel.lines, "predicted").get_xydata()[:3]:
+        assert mean == pytest.approx(why.predict(limited.x | {"nurses": int(nurses)}).mean)
+    assert labelled(panel.collections, "may break") and labelled(panel.collections, "95%")
+    observed = plot.left_out(why).collections[0].get_offsets()[:, 1]
+    assert set(observed.tolist()) == {run["value"] for run in limited.history}
+
+
+def test_on_pure_noise_the_picture_says_so_and_has_no_bars():
+    ax = plot.importance(searched("es", [(0, 1)] * 2, lambda t: noise(t.seed), budget=40))
+    assert not ax.patches and "no clear effect" in ax.get_title("left")

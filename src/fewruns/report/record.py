@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from contextlib import nullcontext
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,12 +13,16 @@ import numpy as np
 from fewruns.api.behind import study_behind
 from fewruns.api.optimizer import Optimizer, keeper_of
 from fewruns.base.arrays import BoolArray, FloatArray
+from fewruns.problem.cube import Cube
 from fewruns.problem.finite import Finite
 from fewruns.problem.goal import LARGEST_COST
 from fewruns.problem.names import design_name
 from fewruns.problem.observations import Table
+from fewruns.study.ledger import Entry
 from fewruns.study.printing import show
 from fewruns.study.recommendation import Recommendation
+
+MARGIN, ROUNDING = 0.25, 1e-9  # of a range
 
 
 class Record:
@@ -30,11 +35,41 @@ class Record:
             told = (e for e in study.ledger.entries.values() if e.state != "pending")
             self.entries = list(map(copy.copy, told))
             paired = study.confirmation.baseline.told if study.confirmation else ()
-            paired_ids = {run.id for run in paired}
+            self._paired_ids = {run.id for run in paired}
+            self.hints = [
+                Entry(None, x, seed, told, "complete")
+                for x, told, seed in study.earlier.hints
+                if not told.failed
+            ]
             self.budget, self.max_seed = study.budget.total, study.seeds.max_seed
         self.setup, self.space, self.goal = study.setup, study.space, study.setup.goal
-        self.failed = np.array([entry.state == "failed" for entry in self.entries], bool)
-        self.of_baseline = np.array([entry.id in paired_ids for entry in self.entries], bool)
+
+    @cached_property
+    def failed(self) -> BoolArray:
+        return np.array([entry.state == "failed" for entry in self.entries], bool)
+
+    @cached_property
+    def of_baseline(self) -> BoolArray:
+        """The baseline's runs on the seeds that confirm the answer."""
+        return np.array([entry.id in self._paired_ids for entry in self.entries], bool)
+
+    @cached_property
+    def for_models(self) -> Record:
+        """With the earlier results that the space does not allow, less any run far outside."""
+        if not isinstance(cube := self.space, Cube) or not (self.hints or cube.region):
+            return self
+        # A warped scale ends at its lower bound.
+        lowest = [-ROUNDING if axis.ratio_to_warp() > 1 else -MARGIN for axis in cube.free_axes]
+        entries = [*self.hints, *self.entries]
+        points = cube.encode(np.array([entry.coordinates for entry in entries]))
+        near = np.asarray(((points >= lowest) & (points <= 1 + MARGIN)).all(axis=1))
+        other = object.__new__(Record)
+        vars(other).update(self._fixed(), entries=list(compress(entries, near)))
+        return other if not other.failed.all() else self
+
+    def _fixed(self) -> dict[str, Any]:
+        """The attributes that are not worked out from the entries."""
+        return {name: value for name, value in vars(self).items() if not hasattr(Record, name)}
 
     @cached_property
     def points(self) -> FloatArray:

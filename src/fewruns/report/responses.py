@@ -23,6 +23,8 @@ from fewruns.strategies.surrogate.modelling import ANSWER_WINDOW
 from fewruns.strategies.surrogate.outputs.means import Constant, Plane
 from fewruns.strategies.surrogate.window import window
 
+SLACK = 0.03  # of a chance, so that the wobble in it does not bar the answer's own surroundings
+
 
 class Responses:
     def __init__(self, record: Record) -> None:
@@ -49,7 +51,7 @@ class Responses:
         """
         record = self._record
         chances = self._chances(np.vstack([record.answer, points]))
-        safe = chances[1:] >= np.clip(chances[0], 0.5, record.goal.confidence)
+        safe = chances[1:] >= np.clip(chances[0] - SLACK, 0.5, record.goal.confidence)
         if record.failed.any() and isinstance(record.space, Cube):
             runs = record.table()._replace(costs=np.where(record.failed, np.nan, 0.0))
             near = window(runs, record.answer, ANSWER_WINDOW)
@@ -59,8 +61,9 @@ class Responses:
     def _chances(self, points: FloatArray) -> FloatArray:
         chances = np.ones(len(points))
         for limit in self._record.goal.limits:
-            excesses = self._composite(limit).draws(points, np.random.default_rng(0))
-            chances *= (excesses <= 0).mean(axis=0)
+            model = self._composite(limit)
+            held = (model.draws(points, np.random.default_rng(0)) <= 0).mean(axis=0)
+            chances *= np.where(model.means(points) == 0, 1, held)  # as for "faults <= 0"
         return chances
 
     def _composite(self, of: Formula | Comparison) -> Composite:
@@ -75,7 +78,7 @@ class Responses:
     def _output(self, name: str | None) -> Response:
         if name not in self._models:
             record = self._record
-            table = record.table(name).distinct()
+            table = record.for_models.table(name).distinct()
             if not len(table.costs):
                 raise OptionError(f"no run has given a number for {name or 'the objective'}")
             if isinstance(record.space, Cube):
@@ -92,7 +95,7 @@ class Responses:
 
 def model_of(cube: Cube, table: Table, crn: bool, anchor: FloatArray, sign: float) -> Response:
     if not np.ptp(table.costs):
-        return Exact(Constant(table), table)
+        return Exact(Constant(table, certain=False), table)
     if table.errors is None and (plane := Plane.through(cube, table)):
         return Exact(plane, table)
     return Surface(cube, table, crn, anchor, sign)

@@ -23,7 +23,7 @@ class Variables(Ground):
     def __init__(self, record: Record, cube: Cube) -> None:
         self._cube, self._answer, self._coordinates = cube, record.answer, cube.read(record.best.x)
         self.names, self.unordered = [axis.name for axis in cube.free_axes], cube.categorical
-        self.runs = record.points[~record.failed]
+        self.runs = record.for_models.points[~record.for_models.failed]
         seen = np.vstack([self.runs, self._answer])
         margins = MARGIN * np.ptp(seen, axis=0)
         self._low = np.minimum(np.maximum(seen.min(axis=0) - margins, 0), self._answer)

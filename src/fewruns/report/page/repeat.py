@@ -41,8 +41,10 @@ def code(record: Record) -> str:
 
 def caveats(record: Record) -> str:
     text = "With the same simulator and versions, and one run at a time, this makes the same runs."
-    if added := sum(entry.id is None for entry in record.entries):
+    if added := len(record.hints) + sum(entry.id is None for entry in record.entries):
         text += f" This search also had {added:,} earlier results, which it needs again."
+    if record.best.stop_reason in ("callback", "time_limit"):
+        text += f" It was stopped early, by its {record.best.stop_reason}."
     if record.budget != record.setup.budget:
         text += f" Its budget was later raised to {record.budget:,} runs."
     return text
@@ -80,6 +82,7 @@ def _arguments(record: Record, mixed_directions: bool) -> dict[str, str]:
         "max_seed": (record.max_seed, None),
         "baseline": (baseline, None),
         "x0": (setup.x0, None),
+        "stop_eoc": (setup.stop_eoc, None),
     }
     changed = {
         k: value for k, (value, usual) in (others | options).items() if not same(value, usual)

@@ -46,6 +46,7 @@ class Surface:
         self._anchor, self._cube = anchor[self._columns], cube
         table = table._replace(points=table.points[:, self._columns])
         ratios = np.array([axis.ratio_to_warp() for axis in cube.free_axes])
+        self._lowest = np.where(ratios[self._columns] > 1, 0, -np.inf)  # a warped scale ends at 0
         inputs = Inputs((cube.levels * cube.categorical)[self._columns], ratios[self._columns])
         blank = Fit(Process(inputs), crn, np.ones(len(self._columns), bool))
 
@@ -65,14 +66,14 @@ class Surface:
         self._limits = _limits(table.costs)
 
     def means(self, points: FloatArray) -> FloatArray:
-        points, posterior = points[:, self._columns], self._posteriors[0]
+        points, posterior = self._modelled(points), self._posteriors[0]
         usual = posterior.costs(posterior.predict(self._fits[0].seen(points)))
         return np.clip(self._sign * self._extremes.means(points, usual), *self._limits)
 
     def draws(self, points: FloatArray, rng: np.random.Generator) -> FloatArray:
         from scipy.special import ndtri
 
-        points, normals = points[:, self._columns], ndtri(chances(rng))
+        points, normals = self._modelled(points), ndtri(chances(rng))
         # The fit to all variables has its say, in case one that was left out does matter.
         usual, misfits = np.empty((len(normals), len(points))), self._misfits(points)
         for turn, (fitted, posterior) in enumerate(zip(self._fits, self._posteriors, strict=True)):
@@ -120,6 +121,9 @@ class Surface:
             posterior = fitted.given(rest)
             predicted[out] = posterior.costs(posterior.predict(fitted.seen(seen.points[out])))
         return predicted.clip(seen.costs.min(), seen.costs.max())
+
+    def _modelled(self, points: FloatArray) -> FloatArray:
+        return np.maximum(points[:, self._columns], self._lowest)
 
     def _misfits(self, points: FloatArray) -> FloatArray:
         """The deviation that detail which the process has missed may add, on its own scale."""
