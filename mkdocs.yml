@@ -65,23 +65,26 @@ nav:
       - Overview: guides/index.md
       - Set up a study:
           - Choose a budget: guides/budget.md
+          - Check a simulator: guides/check.md
           - Decide on crn=True: guides/crn.md
           - State a limit: guides/constraints.md
           - Calibrate a model: guides/calibration.md
           - Weigh two goals: guides/trade-offs.md
           - Compare your own plans: guides/lists.md
       - Run it:
-          - Survive a long search: long-runs.md
+          - Survive a long search: guides/long-runs.md
+          - Stop early: guides/stopping.md
           - Change course: guides/revising.md
       - Defend the answer:
           - Compare with today: guides/baseline.md
+          - Act on a note: guides/notes.md
           - Explain an answer: guides/explain.md
-          - Draw plots: plots.md
+          - Draw plots: guides/plots.md
       - Use other tools:
           - Tune a program: guides/command-line.md
-          - Rank a spreadsheet: tables.md
-          - Optuna: optuna.md
-          - Nevergrad: nevergrad.md
+          - Rank a spreadsheet: guides/tables.md
+          - Optuna: guides/optuna.md
+          - Nevergrad: guides/nevergrad.md
           - SimOpt: guides/simopt.md
   - Reference:
       - Overview: reference/index.md
@@ -94,18 +97,24 @@ nav:
           - Plots: reference/api/plot.md
           - Adapters: reference/api/adapters.md
       - How a search behaves:
-          - Ask and tell: interface.md
-          - The recommendation: recommendation.md
-          - Failures and seeds: failures.md
+          - Ask and tell: reference/interface.md
+          - Formulas: reference/formulas.md
+          - The recommendation: reference/recommendation.md
+          - Failures and seeds: reference/failures.md
+          - The journal: reference/journal.md
+          - Parallel runs: reference/workers.md
       - Methods:
           - auto and surrogate: reference/methods.md
           - The published searches: reference/published-methods.md
-          - Methods for a list: selection.md
+          - Methods for a list: reference/selection.md
           - The genetic algorithm: reference/genetic.md
       - Files and other tools:
           - The study file: reference/command-line.md
           - A program's result: reference/results.md
-          - The journal's format: journal-format.md
+          - Tables: reference/tables.md
+          - The journal's format: reference/journal-format.md
+          - The Optuna sampler: reference/optuna.md
+          - The Nevergrad optimizers: reference/nevergrad.md
       - Terms:
           - Glossary: reference/glossary.md
   - Evidence:
@@ -113,6 +122,7 @@ nav:
       - How good the answers are:
           - Benchmarks: evidence/benchmarks.md
           - Limits, calibration and trade-offs: evidence/goals.md
+          - Constraints on variables: evidence/constraints.md
           - Lists under limits: evidence/lists.md
           - The published searches: evidence/published-methods.md
           - The genetic algorithm: evidence/genetic.md
@@ -120,8 +130,14 @@ nav:
           - Optuna and Nevergrad: evidence/adapters.md
       - How often the claims hold:
           - Baselines and warm starts: evidence/revising.md
+          - Coverage: evidence/coverage.md
+          - Rules for a list: evidence/selection.md
+          - Stopping a search: evidence/stopping.md
+          - Explanations: evidence/explain.md
+          - Notes: evidence/notes.md
       - Running:
           - The command line: evidence/command-line.md
+          - Crashes, workers and outages: evidence/long-runs.md
       - The papers, reproduced:
           - The four methods: evidence/papers.md
           - Selection: evidence/papers-selection.md

@@ -57,7 +57,7 @@ def main() -> None:
         "failed runs: median",
         "most",
     ]
-    publish("failures.md", "breakdowns", table(header, rows))
+    publish("evidence/long-runs.md", "breakdowns", table(header, rows))
 
 
 if __name__ == "__main__":

@@ -54,7 +54,9 @@ def main() -> None:
             )
             print(rows[-1], flush=True)
     publish(
-        "selection.md", "choose-rule", table(["best", "runs", *(f"`{r}`" for r in rules)], rows)
+        "evidence/selection.md",
+        "choose-rule",
+        table(["best", "runs", *(f"`{r}`" for r in rules)], rows),
     )
 
 

@@ -58,7 +58,7 @@ def coverage(kind: str, method: str, budget: int, searches: int) -> str:
 def main() -> None:
     header = [f"`{method}`, {budget} runs" for method, budget, _ in COLUMNS]
     rows = [[kind, *(coverage(kind, *column) for column in COLUMNS)] for kind in KINDS]
-    publish("recommendation.md", "coverage", table(["Noise", *header], rows))
+    publish("evidence/coverage.md", "coverage", table(["Noise", *header], rows))
 
 
 if __name__ == "__main__":

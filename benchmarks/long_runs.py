@@ -21,7 +21,7 @@ import numpy as np
 import fewruns as fr
 from benchmarks.report import publish, table
 
-PAGE = "long-runs.md"
+PAGE = "evidence/long-runs.md"
 SPACE = {f"x{i}": fr.Float(-5, 5) for i in range(10)}
 TRIALS = 100_000
 OPENED = ("es", "taguchi-eda", "partition")

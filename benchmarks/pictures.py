@@ -1,4 +1,4 @@
-"""The pictures of docs/plots.md."""
+"""The pictures of docs/guides/plots.md."""
 
 from __future__ import annotations
 

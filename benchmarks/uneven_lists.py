@@ -36,7 +36,7 @@ def main() -> None:
         cells = (f"{change:+.3f} ± {error:.3f}" for change, error in changes)
         rows.append([each, searches, f"{hits[:, 0].mean():.3f}", *cells])
     header = ["runs a design", "searches", "`ocba-sb`", "as published", "`ocba-m`", "`ocba-m+`"]
-    publish("selection.md", "uneven-lists", table(header, rows))
+    publish("evidence/selection.md", "uneven-lists", table(header, rows))
 
 
 if __name__ == "__main__":

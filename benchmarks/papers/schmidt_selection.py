@@ -215,4 +215,4 @@ def promises() -> None:
             cells.append(f"{1 - bad:.3f} ± {error:.3f} ({note})")
         rows.append([name, ground, promised or "", *cells])
     header = ["", "bed", "promised", *(f"{noise.__name__} noise" for noise in noises)]
-    publish("selection.md", "promises", table(header, rows))
+    publish("evidence/selection.md", "promises", table(header, rows))

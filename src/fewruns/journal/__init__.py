@@ -1,1 +1,1 @@
-"""The journal: every event of a search, in a file. docs/journal-format.md gives the format."""
+"""The journal: every event of a search, in a file. docs/reference/ gives the format."""

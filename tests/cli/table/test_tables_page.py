@@ -1,4 +1,4 @@
-"""The examples of docs/tables.md print what the page shows."""
+"""The examples of docs/guides/tables.md print what the page shows."""
 
 import re
 import subprocess
@@ -9,7 +9,8 @@ import pytest
 
 from fewruns.cli import main
 
-PAGE = (Path(__file__).parents[3] / "docs" / "tables.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[3] / "docs"
+PAGE = (DOCS / "guides/tables.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -28,4 +29,5 @@ def test_the_page_lists_every_flag(capsys):
     with pytest.raises(SystemExit):
         main(["next", "--help"])
     flags = set(re.findall(r"--[a-z-]+", capsys.readouterr().out)) - {"--help"}
-    assert flags == set(re.findall(r"(?m)^\| `(--[a-z-]+)", PAGE))
+    reference = (DOCS / "reference/tables.md").read_text(encoding="utf-8")
+    assert flags == set(re.findall(r"(?m)^\| `(--[a-z-]+)", reference))
