@@ -55,6 +55,10 @@ class Likelihood(ABC):
     def slopes(self, means: FloatArray) -> FloatArray:
         """Of `costs`."""
 
+    @abstractmethod
+    def level_of_mean(self, levels: FloatArray, shares: FloatArray) -> FloatArray:
+        """The level of each row's weighted mean cost."""
+
     def weights_for_mean_cost(self) -> FloatArray:
         return self.weights
 
@@ -164,6 +168,11 @@ class Gaussian(Likelihood):
     def slopes(self, means: FloatArray) -> FloatArray:
         return self._output.slopes(means)
 
+    def level_of_mean(self, levels: FloatArray, shares: FloatArray) -> FloatArray:
+        highest = levels.max(axis=1)
+        logs = self.log_scale * (levels - highest[:, None])
+        return highest + np.log1p(np.expm1(logs) @ shares) / self.log_scale
+
 
 class Bernoulli(Likelihood):
     """The process gives the log odds of the higher of two costs (R&W, algorithms 3.1 and 5.1)."""
@@ -214,6 +223,12 @@ class Bernoulli(Likelihood):
 
     def slopes(self, means: FloatArray) -> FloatArray:
         return self._gap / (LOGIT_SCALE * self.variances_at(means))
+
+    def level_of_mean(self, levels: FloatArray, shares: FloatArray) -> FloatArray:
+        from scipy.special import expit
+
+        lost, won = (expit(sign * LOGIT_SCALE * levels) @ shares for sign in (1, -1))
+        return np.log(lost / won) / LOGIT_SCALE
 
 
 def _misfit_with_errors(costs: FloatArray, errors: FloatArray) -> float:

@@ -9,6 +9,7 @@ from fewruns.models.gp.fit import Data, Process, covariances_of_runs
 from fewruns.models.gp.inputs import HALF_WIDTH
 from fewruns.models.gp.kernel import Kernel
 from fewruns.models.gp.likelihoods import factorise, likelihood_of
+from fewruns.models.gp.seeds import SeedMean
 from fewruns.models.protocol import Outlook
 
 
@@ -32,10 +33,10 @@ class Posterior:
             self._told_covariances, data.costs, self._values, data.errors
         )
         self._weights, self._factor = runs.weights_for_mean_cost(), runs.factor
-        if same_seed is None:
-            means = covariances[:, :told] @ self._weights
-        else:  # without the seeds' luck
-            means = self._kernel(self._rows, self._rows)[:, :told] @ self._weights
+        means, self._seed_mean = covariances[:, :told] @ self._weights, None
+        if data.seeds is not None:
+            with_luck, means = means, self._kernel(self._rows, self._rows)[:, :told] @ self._weights
+            self._seed_mean = SeedMean(runs, (with_luck - means)[:told], data.seeds)
         self.fitted = means[:told]
         self.noise_variance = float(runs.variances[self.fitted.argmin()])
         if data.errors is not None:  # that run's own error says little of the next one's
@@ -52,14 +53,19 @@ class Posterior:
         return float(self.costs(np.array(mean)))
 
     def costs(self, means: FloatArray) -> FloatArray:
-        return self._runs.costs(means)
+        return self._runs.costs(self._over_seeds(means))
 
     def levels(self, costs: FloatArray) -> FloatArray:
         """The inverse of `costs`. It is infinite for a cost that no mean can reach."""
-        return self._runs.levels(costs)
+        levels = self._runs.levels(costs)
+        return levels if self._seed_mean is None else self._seed_mean.typical(levels)
 
     def cost_slopes(self, means: FloatArray) -> FloatArray:
-        return self._runs.slopes(means)
+        slopes = self._runs.slopes(self._over_seeds(means))
+        return slopes if self._seed_mean is None else slopes * self._seed_mean.slopes(means)
+
+    def _over_seeds(self, means: FloatArray) -> FloatArray:
+        return means if self._seed_mean is None else self._seed_mean.of(means)
 
     def _columns(self, points: FloatArray) -> FloatArray:
         return self._inputs.columns(points, self._values["warps"])
@@ -97,10 +103,14 @@ class Posterior:
         return means, self._kernel(rows, rows) - explained.T @ explained
 
     def left_out(self) -> tuple[FloatArray, FloatArray]:
-        """Each run as the others predict it: the mean and the deviation, noise included."""
+        """Each run as the others predict it: the mean and the deviation, noise included.
+
+        Both are costs, and allow for the luck of the run's own seed.
+        """
         precisions = self._runs.precisions()  # R&W, eq. 5.12
         targets = self._told_covariances @ self._weights + self._runs.variances * self._weights
-        return targets - self._weights / precisions, precisions**-0.5
+        levels = targets - self._weights / precisions
+        return self._runs.costs(levels), self._runs.slopes(levels) / np.sqrt(precisions)
 
     def noise_at(self, means: FloatArray) -> FloatArray:
         """The variance of one more run where the model has these means."""

@@ -137,9 +137,8 @@ class Smooth(MeanModel):
     def residuals(self, point: FloatArray) -> FloatArray:
         if self._left_out is None:
             # In the output's own units, since it is its mean that counts (Pearson's residuals).
-            levels, deviations = self.posterior.left_out()
-            gaps = self._runs.costs - self._sign * self.posterior.costs(levels)
-            self._left_out = gaps / (deviations * self.posterior.cost_slopes(levels))
+            costs, deviations = self.posterior.left_out()
+            self._left_out = (self._runs.costs - self._sign * costs) / deviations
         offsets = np.where(self._unordered, self._runs.points != point, self._runs.points - point)
         distances = np.linalg.norm(offsets / self.posterior.length_scales(), axis=1)
         count = max(NEARBY_RUNS, np.count_nonzero(distances == 0))
