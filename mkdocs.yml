@@ -82,6 +82,7 @@ nav:
           - Draw plots: guides/plots.md
       - Use other tools:
           - Tune a program: guides/command-line.md
+          - Give a program its files: guides/input-files.md
           - Rank a spreadsheet: guides/tables.md
           - Optuna: guides/optuna.md
           - Nevergrad: guides/nevergrad.md

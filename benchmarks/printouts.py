@@ -1,6 +1,7 @@
 """Renew what the introductory pages show: each `text` block that follows a `python` block.
 
-The picture of the report needs Chromium.
+It also copies the README's headline from the benchmarks' page. The picture of the report needs
+Chromium.
 """
 
 from __future__ import annotations
@@ -17,9 +18,17 @@ from typing import Any
 import matplotlib.pyplot as plt
 
 import fewruns as fr
-from benchmarks.report import DOCS, save_figure
+from benchmarks.report import DOCS, publish, save_figure, table
 
 BLOCK = re.compile(r"(?s)(```python\n(.*?)```\n)(\n```text\n.*?```\n)?")
+SETS = {"arena": "noisy test problems", "rough": "0/1 results, counts, plateaus and glitches"}
+PEERS = {
+    "ax": "Ax",
+    "pybads": "PyBADS",
+    "pycma": "pycma",
+    "optuna-tpe": "Optuna's TPE",
+    "random": "random search",
+}
 
 
 def renew(page: Path) -> dict[str, Any]:
@@ -35,6 +44,19 @@ def renew(page: Path) -> dict[str, Any]:
         text = BLOCK.sub(run, page.read_text(encoding="utf-8"))
     page.write_text(text, encoding="utf-8")
     return names
+
+
+def copy_headline() -> None:
+    page, rows = (DOCS / "evidence" / "benchmarks.md").read_text(encoding="utf-8"), []
+    for name, label in SETS.items():
+        part = page.split(f"<!-- {name} -->")[1].split("<!--")[0]
+        found = re.findall(r"(?m)^\| \**([^|*]+)\** \| \d+ \| ([\d.]+)[^|]*\| ([^|]*) \|", part)
+        regrets = {solver: f"{float(regret):.3f}" for solver, regret, _ in found}
+        covered = next(share for solver, _, share in found if solver == "auto")
+        peers = [regrets.get(peer, "not run") for peer in PEERS]
+        rows.append([label, f"**{regrets['auto']}**", *peers, covered])
+    header = ["", "fewruns `auto`", *PEERS.values(), "`auto`'s 95% intervals that held"]
+    publish("../README.md", "headline", table(header, rows))
 
 
 def draw_first_study(best: fr.Recommendation) -> None:
@@ -69,6 +91,7 @@ def photograph_report(best: fr.Recommendation) -> None:
 
 if __name__ == "__main__":
     plt.switch_backend("agg")
+    copy_headline()
     draw_first_study(renew(DOCS.parent / "README.md")["best"])
     renew(DOCS / "noise.md")
     photograph_report(renew(DOCS / "tutorial.md")["best"])

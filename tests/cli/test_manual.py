@@ -1,4 +1,4 @@
-"""The blocks of docs/guides/command-line.md, and a short version of the traffic example."""
+"""The blocks of the guides to the command line, and a short version of the traffic example."""
 
 import re
 import shutil
@@ -11,8 +11,9 @@ import pytest
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the blocks are for a POSIX shell")
 
 ROOT = Path(__file__).parents[2]
-PAGE = (ROOT / "docs/guides/command-line.md").read_text(encoding="utf-8")
-BLOCKS = re.findall(r"(?s)```(sh|toml)\n(.*?)```", PAGE)
+PAGES = [ROOT / "docs/guides" / name for name in ("command-line.md", "input-files.md")]
+TEXT = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+BLOCKS = re.findall(r"(?s)```(sh|toml)\n(.*?)```", TEXT)
 
 
 def shell(block, folder, environment):

@@ -176,7 +176,8 @@ class SubsetSelection(Optimizer, strategy=Subset):
         delta: The largest difference between two means that does not matter.
         delta_rule: "add" adds `delta` to each gap, and "max" raises smaller gaps to it.
         prior: A dict of the `mean`, `eta`, `alpha` and `beta` of a normal-inverse-gamma prior.
-        stop_pgs: Stop when the choice is within `delta` of right with this probability.
+        stop_pgs: Stop when the choice is within `delta` of right with this probability. It is an
+            estimate: at 0.99, 83 to 92% of choices were right in the worst case.
         stop_eoc: Stop when a wrong choice is expected to cost at most this much.
         stop_wald: Stop when Wald's test accepts the leader with this confidence.
         pairs: For "ocba-pairs": the positions to compare, or a function that returns them when

@@ -81,9 +81,9 @@ def create(
             `{"results": ..., "old_values": {"nurses": 3}}`.
         time_limit: Seconds from this call. The search ends early if it must, so that its answer
             is confirmed by then. Resuming its journal goes on with the rest of the budget.
-        options: The method's own, as listed by its class. Every search over variables also takes
-            `stop_eoc`, and then stops and confirms once going on is expected to gain less than
-            that, in the objective's units.
+        options: The method's own, as listed by its class. Every method takes `x0`, a point to run
+            first. Every search over variables also takes `stop_eoc`, and then stops and confirms
+            once going on is expected to gain less than that, in the objective's units.
 
     >>> import fewruns as fr
     >>> opt = fr.create("auto", {"beds": fr.Int(10, 60)}, budget=100, seed=1)

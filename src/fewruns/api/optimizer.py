@@ -307,7 +307,7 @@ class Optimizer:
             self._keeper.commit(checked(study, asked))
 
     def add(self, x: Any, value: Any) -> None:
-        """Record a result that was not asked for, such as a warm start. It is not charged.
+        """Record a result that was not asked for, such as an earlier run. It is not charged.
 
         Args:
             x: The point that was run, in the form of `trial.x`.

@@ -74,7 +74,7 @@ class Recommendation(_Printable):
     method: str
     """The method that ran. With "auto", the one that it picked."""
     stop_reason: str | None
-    """None while the search goes on, then "budget", "no noise", "callback" or a stopping rule."""
+    """Why the search ended, such as "budget", "time_limit" or "outage". None while it goes on."""
     failed: int
     """The number of failed runs."""
     notes: list[str] = field(default_factory=list)
