@@ -77,6 +77,21 @@ def test_a_front_and_named_designs_have_their_tables(traded, tmp_path, no_matplo
     assert rows(page, "designs")[-1][0] == "worse"
 
 
+@pytest.mark.parametrize(("second", "loss"), [("wait", 3), ("2 * wait", 6), ("wait**2", 27)])
+def test_a_gain_in_one_objective_does_not_hide_a_loss_in_another(
+    second, loss, tmp_path, no_matplotlib
+):
+    def simulate(beds):
+        return {"cost": beds, "wait": {1: 40, 2: 6, 9: 3}[beds]}
+
+    goal = {"objective": ["cost", second], "baseline": 9}
+    best = fr.minimize(simulate, fr.Designs([1, 2, 9]), budget=30, seed=1, **goal)
+    assert "in cost, 7 better than" in str(best)
+    assert f"in {second}, none: x is {loss} worse than" in str(best)
+    page = page_of(best, tmp_path)
+    assert ">7 better<" in page and f">{loss} worse<" in page
+
+
 def test_doubts_come_first(tmp_path, no_matplotlib):
     def f(x, seed):
         return {"cost": noise(seed), "wait": 20 + noise(seed + 1)}

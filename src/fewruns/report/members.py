@@ -1,4 +1,4 @@
-"""The objectives of each member of a front."""
+"""The objectives of each member of a front, and of the baseline."""
 
 from __future__ import annotations
 
@@ -17,6 +17,25 @@ def objectives_at(record: Record, member: Recommendation) -> list[Estimate]:
     """A figure that the runs cannot give is NaN."""
     first = Estimate(np.nan if member.mean is None else member.mean, member.stderr, member.interval)
     return [first, *(_of_outputs(record, member, f) for f, _ in record.goal.objectives[1:])]
+
+
+def at_baseline(record: Record, formula: Formula | None) -> Estimate | None:
+    """By the means of the baseline's paired runs, or else of any that it had."""
+    if record.setup.baseline is None:
+        return None
+    point = record.space.encode(record.setup.baseline)
+
+    def mean(name: str | None) -> float:
+        table = record.table(name)
+        table = table.take(record.of_baseline) if record.of_baseline.any() else table
+        own = table.distinct().costs_at(point)
+        return float(own.mean()) if len(own) else np.nan
+
+    if formula is None:
+        return Estimate(mean(None), None)
+    known = variable_values(record.space, formula.names, point)
+    means = {name: known[name] if name in known else mean(name) for name in formula.names}
+    return Estimate(float(formula(means)), None)
 
 
 def _of_outputs(record: Record, member: Recommendation, formula: Formula) -> Estimate:

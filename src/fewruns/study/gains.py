@@ -23,9 +23,12 @@ from fewruns.study.study import Study
 
 @dataclass(frozen=True)
 class Gains:
+    """`others` are the gains in the objectives after the first."""
+
     improvement: Estimate | None = None
     changes: dict[str, Estimate] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    others: tuple[Estimate | None, ...] = ()
 
 
 class Comparison:
@@ -46,28 +49,32 @@ class Comparison:
         if np.array_equal(self._point, self._baseline):
             return Gains(_exactly(0.0), dict.fromkeys(outputs, _exactly(0.0)))
         changes = {name: self._change(name, figures.table(name)) for name in outputs}
-        improvement = self.improvement()
+        improvement, others = self.improvement(), []
+        for column, (formula, sign) in enumerate(self._goal.objectives[1:], 1):
+            change = changes.get(formula.tree) if isinstance(formula.tree, str) else None
+            others.append(signed(change, -sign) if change else self.improvement(column))
         return Gains(
             improvement,
             {name: change for name, change in changes.items() if change is not None},
             [*([] if improvement else self._why_unknown()), *self._broken_limits()],
+            tuple(others),
         )
 
-    def improvement(self) -> Estimate | None:
-        """The fall in the cost, which is a gain in either direction."""
+    def improvement(self, column: int = 0) -> Estimate | None:
+        """The fall in an objective's cost, which is a gain in either direction."""
         goal = self._goal
-        degree = goal.objectives[0].formula.degree(goal.outputs) if goal.objectives else 1
+        degree = goal.objectives[column].formula.degree(goal.outputs) if goal.objectives else 1
         if degree == 0:
             points = np.array([self._baseline, self._point])
-            before, after = goal.costs(points, np.ones((2, len(goal.outputs))))[:, 0]
+            before, after = goal.costs(points, np.ones((2, len(goal.outputs))))[:, column]
             return _exactly(float(before - after))
         if not self._before:
             return None
-        if degree == 1:
+        if degree == 1 and not column:
             before, after = (np.array([*map(goal.cost, o)]) for o in (self._before, self._after))
             return self._difference(after, before, self._told)
-        before = self._formula_of_means(self._baseline, self._before)
-        after = self._formula_of_means(self._point, self._after)
+        before = self._formula_of_means(self._baseline, self._before, column)
+        after = self._formula_of_means(self._point, self._after, column)
         return self._difference(after, before, None)
 
     def _change(self, name: str, told: Table) -> Estimate | None:
@@ -75,9 +82,11 @@ class Comparison:
         both = ~np.isnan(before + after)
         return self._difference(before[both], after[both], told.distinct())
 
-    def _formula_of_means(self, point: FloatArray, outcomes: list[Outcome]) -> FloatArray:
+    def _formula_of_means(
+        self, point: FloatArray, outcomes: list[Outcome], column: int
+    ) -> FloatArray:
         def cost(means: FloatArray) -> FloatArray:
-            return self._goal.costs(np.tile(point, (len(means), 1)), means)[:, 0]
+            return self._goal.costs(np.tile(point, (len(means), 1)), means)[:, column]
 
         return pseudo_values(cost, _numbers(outcomes, self._goal.outputs))
 
@@ -152,6 +161,12 @@ class Comparison:
         entries = self._study.ledger.entries
         outcomes = {run.seed: entries[run.id].outcome for run in runs if run.id is not None}
         return {seed: outcome for seed, outcome in outcomes.items() if not outcome.failed}
+
+
+def signed(estimate: Estimate, sign: float) -> Estimate:
+    ends = sorted(sign * end + 0.0 for end in estimate.interval or ())
+    interval = (ends[0], ends[1]) if ends else None
+    return Estimate(sign * estimate.mean + 0.0, estimate.stderr, interval, estimate.n)
 
 
 def _may_have_noise(told: Table) -> bool:

@@ -36,6 +36,7 @@ class Style(NamedTuple):
     confidence: float = USUAL_CONFIDENCE
     is_baseline: bool = False
     names: Names = Names()
+    other_gains: tuple[Estimate | None, ...] = ()  # over the baseline, in the later objectives
 
     @classmethod
     def of(cls, digits: tuple[int, ...], goal: Goal) -> Style:

@@ -149,7 +149,7 @@ class Recommendation(_Printable):
         if style_of(self).is_baseline:
             rows["gain"] = "none: x is the baseline"
         elif self.improvement is not None:
-            rows["gain"] = show_gain(self.improvement)
+            rows["gain"] = self._gain_lines(self.improvement)
         if not style_of(self).is_baseline and (changes := self._change_lines()):
             rows["changes"] = changes
         if outputs := self._output_lines():
@@ -172,7 +172,7 @@ class Recommendation(_Printable):
         failures = f", {show_runs(self.failed)} failed" if self.failed else ""
         rows["method"] = f"{self.method} ({state}{failures})"
         if self.notes:
-            rows["notes"] = " ".join(self.notes)
+            rows["notes"] = self.notes
         return rows
 
     def _show(self, name: str, settings: list[Any]) -> str:
@@ -209,10 +209,17 @@ class Recommendation(_Printable):
         more = len(others) - MOST_OTHER_OUTPUTS
         return lines + [f"and {more} more, in .outputs"] * (more > 0)
 
+    def _gain_lines(self, first: Estimate) -> list[str]:
+        style = style_of(self)
+        if not style.other_gains:
+            return [show_gain(first)]
+        gains = zip(style.objectives, (first, *style.other_gains), strict=True)
+        return [f"in {name}, {show_gain(gain) if gain else 'unknown'}" for name, gain in gains]
+
     def _change_lines(self) -> list[str]:
         style = style_of(self)
         others = [name for name in self.changes if name not in style.used]
-        names = [name for name in style.used if name not in style.objectives[:1]]
+        names = [name for name in style.used if name not in style.objectives]
         return [
             f"{name} {'+' * (change.mean > 0)}{show_estimate(change)}"
             for name in (*names, *others[:MOST_OTHER_OUTPUTS])

@@ -112,7 +112,9 @@ def _beside_baseline(
     notes = [*best.notes, *gains.notes]
     best = revised(best, improvement=gains.improvement, changes=gains.changes, notes=notes)
     is_baseline = study.baseline is not None and np.array_equal(point, study.baseline)
-    return with_style(best, style_of(best)._replace(is_baseline=is_baseline))
+    return with_style(
+        best, style_of(best)._replace(is_baseline=is_baseline, other_gains=gains.others)
+    )
 
 
 def _recommendation(

@@ -12,10 +12,10 @@ from fewruns.problem.formula import Comparison, Formula
 from fewruns.problem.outcome import Estimate
 from fewruns.problem.region.functions import name_of
 from fewruns.problem.term_tables import lent_by
-from fewruns.problem.terms import variable_values
-from fewruns.report.members import objectives_at
+from fewruns.report.members import at_baseline, objectives_at
 from fewruns.report.page.cells import Cell, Grid, figure, setting
 from fewruns.report.record import Record
+from fewruns.study.gains import signed
 from fewruns.study.printing import show_chance, show_runs
 from fewruns.study.recommendation import style_of
 
@@ -41,9 +41,11 @@ def aim(record: Record) -> str:
     within = ", within the limits below" * bool(goal.limits or record.space.rules)
     failed = f" Of those, {best.failed:,} failed." * bool(best.failed)
     state = " It has not ended, so this answer may change." * (best.stop_reason is None)
+    today = " The baseline is the plan to compare with, usually today's."
+    today *= record.setup.baseline is not None
     return (
         f"The search looked for the {' and the '.join(ends)} on average{within}. It has the "
-        f"results of {show_runs(len(record.entries))} of the simulator.{failed}{state}"
+        f"results of {show_runs(len(record.entries))} of the simulator.{failed}{state}{today}"
     )
 
 
@@ -66,7 +68,7 @@ def cards(record: Record) -> list[Card]:
         known = estimate.stderr == 0 and not cell.detail
         found.append(Card(name, cell.text or "unknown", "exact" if known else source))
     if record.setup.baseline is not None:
-        found.append(_gain(record))
+        found += _gains(record)
     if best.feasibility is not None:
         tone = "doubtful" if warning(record) else "good"
         needed = f"{100 * record.goal.confidence:g}% was asked for"
@@ -114,11 +116,11 @@ def outputs(record: Record) -> Grid | None:
     formula = goal.objectives[0].formula if goal.objectives else None
     rows = []
     if formula is None or formula.tree not in best.outputs:
-        change = gain and _scaled(gain, -goal.value(1.0))
-        rows.append((first, _at_baseline(record, formula), objectives_at(record, best)[0], change))
+        change = gain and signed(gain, -goal.value(1.0))
+        rows.append((first, at_baseline(record, formula), objectives_at(record, best)[0], change))
     names = [name for name in dict.fromkeys([*goal.outputs, *best.outputs]) if name in best.outputs]
     for name in names[:MOST_OUTPUTS]:
-        today = _at_baseline(record, Formula(name, (name,), name))
+        today = at_baseline(record, Formula(name, (name,), name))
         rows.append((name, today, best.outputs[name], best.changes.get(name)))
     cells = [
         [Cell(name), figure(a), figure(b), figure(c, change_in=b.mean)] for name, a, b, c in rows
@@ -157,12 +159,20 @@ def _objective_names(record: Record) -> list[str]:
     return [formula.text for formula, _ in record.goal.objectives] or ["Average value"]
 
 
-def _gain(record: Record) -> Card:
-    gain, label = record.best.improvement, "Gain over the baseline"
-    if len(record.goal.objectives) > 1:
-        label = f"Gain in {_objective_names(record)[0]} over the baseline"
-    if style_of(record.best).is_baseline:
-        return Card(label, "None", "the baseline is itself the recommendation")
+def _gains(record: Record) -> list[Card]:
+    """One for each objective, since a gain in the first is often paid for in another."""
+    best, objectives = record.best, record.goal.objectives
+    if style_of(best).is_baseline:
+        return [Card("Gain over the baseline", "None", "the baseline is itself the recommendation")]
+    if len(objectives) < 2:
+        return [_gain("Gain over the baseline", best.improvement)]
+    gains = zip(
+        _objective_names(record), [best.improvement, *style_of(best).other_gains], strict=False
+    )
+    return [_gain(f"Gain in {name} over the baseline", gain) for name, gain in gains]
+
+
+def _gain(label: str, gain: Estimate | None) -> Card:
     if gain is None:
         return Card(label, "Not measured", "no pairs of runs compare the two", "doubtful")
     cell, (low, high) = figure(gain), gain.interval or (-np.inf, np.inf)
@@ -177,30 +187,6 @@ def _gain(record: Record) -> Card:
     if low == high:
         return Card(label, "None", source)
     return Card(label, "Not clear", f"estimated at {cell.text}; {source}", "doubtful")
-
-
-def _at_baseline(record: Record, formula: Formula | None) -> Estimate | None:
-    """By the means of the baseline's paired runs, or else of any that it had."""
-    if record.setup.baseline is None:
-        return None
-    point = record.space.encode(record.setup.baseline)
-
-    def mean(name: str | None) -> float:
-        table = record.table(name)
-        table = table.take(record.of_baseline) if record.of_baseline.any() else table
-        own = table.distinct().costs_at(point)
-        return float(own.mean()) if len(own) else np.nan
-
-    if formula is None:
-        return Estimate(mean(None), None)
-    known = variable_values(record.space, formula.names, point)
-    means = {name: known[name] if name in known else mean(name) for name in formula.names}
-    return Estimate(float(formula(means)), None)
-
-
-def _scaled(estimate: Estimate, sign: float) -> Estimate:
-    ends = sorted(sign * end for end in estimate.interval or ())
-    return Estimate(sign * estimate.mean, estimate.stderr, (ends[0], ends[1]) if ends else None)
 
 
 def _plain(value: Any) -> Any:

@@ -14,6 +14,7 @@ from fewruns.report.ground.listing import WHOLE
 from fewruns.report.members import objectives_at
 from fewruns.report.page.cells import PAGE_DIGITS, Cell, Grid, figure, number, setting
 from fewruns.report.record import Record
+from fewruns.study.notes.wording import listed
 from fewruns.study.printing import show_chance
 
 MOST_DESIGNS, MOST_VARIABLES, MOST_OTHERS, MOST_VALUES = 30, 40, 3, 8
@@ -104,8 +105,8 @@ def _others(analysis: Analysis) -> list[str]:
     for text, kind in list(kinds.items())[:MOST_OTHERS]:
         other = Analysis(record, text, analysis.models)
         shares = [(n, share) for n, share in other.importance().items() if share >= SMALLEST_SHARE]
-        listed = ", ".join(f"{variable_name(name)} ({share:.0%})" for name, share in shares[:5])
-        moved = [f"The {kind} {text} depends most on {listed}."] * bool(shares)
+        parts = [f"{variable_name(name)} ({share:.0%})" for name, share in shares]
+        moved = [f"The {kind} {text} depends most on {listed(parts)}."] if parts else []
         sentences.append(" ".join([*other.cautions(), *moved]))
     return [sentence for sentence in sentences if sentence]
 

@@ -12,8 +12,16 @@ from fewruns.api.optimizer import Optimizer
 from fewruns.base import checks
 from fewruns.base.errors import OptionError
 from fewruns.base.lookup import same
-from fewruns.report.members import objectives_at
-from fewruns.report.plots.drawing import CHOSEN, TREND, draw_runs, legend_above, new_axes, short
+from fewruns.report.members import at_baseline, objectives_at
+from fewruns.report.plots.drawing import (
+    CHOSEN,
+    FAILED,
+    TREND,
+    draw_runs,
+    legend_above,
+    new_axes,
+    short,
+)
 from fewruns.report.plots.results import results_of
 from fewruns.report.record import Record
 from fewruns.study.recommendation import Recommendation
@@ -72,6 +80,9 @@ def draw_front(ax: Axes, record: Record, pair: list[int]) -> Axes:
             ax.errorbar(x[0, among], y[0, among], yerr, xerr, "o", ms=5, zorder=3, **style)
     for number, place in enumerate(zip(x[0], y[0], strict=True), 1):
         ax.annotate(str(number), place, (5, 4), textcoords="offset points", size=8, color=TREND)
+    today = [at_baseline(record, goal.objectives[column].formula) for column in pair]
+    if today[0] and today[1]:
+        ax.plot(today[0].mean, today[1].mean, "s", color=FAILED, ms=5, zorder=4, label="baseline")
     # Runs far from the front would squeeze it into a corner.
     ax.margins(0.2)
     ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())

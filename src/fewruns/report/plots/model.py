@@ -33,6 +33,7 @@ from fewruns.report.plots.drawing import (
 from fewruns.study.recommendation import Recommendation
 
 USUAL_SLICES = 12
+LABEL_WIDTH = 20  # the letters that fit under a small panel
 Explained = Analysed | Optimizer | Recommendation
 
 
@@ -160,9 +161,20 @@ def draw_slice(ax: Axes, cut: Slice, heights: tuple[float, float] | None) -> Non
         style: dict[str, Any] = {"color": BROKEN, "alpha": 0.25, "linewidth": 0, "zorder": 0}
         style |= {"transform": ax.get_xaxis_transform(), "label": "may break a constraint"}
         ax.fill_between(np.repeat(edges, 2)[1:-1], 0, 1, where=barred, **style)
-    ax.set_xlabel(variable_label(cut.name), parse_math=False)
+    label = f"x[{cut.name}]" if isinstance(cut.name, int) else short(cut.name, 2 * LABEL_WIDTH)
+    ax.set_xlabel(_in_two_lines(label), parse_math=False)
     if heights is not None:
         ax.set_ylim(heights)
+
+
+def _in_two_lines(label: str) -> str:
+    """If it is long: broken after the gap between words that is nearest to its middle."""
+    if len(label) <= LABEL_WIDTH + 2:
+        return label
+    middle = len(label) // 2
+    gaps = [i + 1 for i, c in enumerate(label) if c in " _-.…" and abs(i - middle) < 6]
+    cut = min(gaps, key=lambda i: abs(i - middle), default=middle)
+    return f"{label[:cut]}\n{label[cut:]}"
 
 
 def common_range(cuts: list[Slice]) -> tuple[float, float] | None:
