@@ -9,6 +9,7 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.models.gp.fit import Data, Process
+from fewruns.models.gp.likelihoods import is_binary
 from fewruns.models.gp.posterior import Posterior
 from fewruns.problem.cube import Cube
 from fewruns.problem.observations import Table
@@ -148,6 +149,8 @@ class Smooth(MeanModel):
 
     def widening(self, residuals: FloatArray | None) -> float:
         assert residuals is not None
+        if is_binary(self._runs.costs):  # a chance fixes the size of its noise
+            return 1.0
         near = residuals[~np.isnan(residuals)]
         seen = (near @ near + PRIOR_RUNS) / (len(near) + PRIOR_RUNS - 2)
         # Lognormal noise varies by this much more than its logs. Runs that missed the long tail
