@@ -180,3 +180,20 @@ def test_uneven_told_errors_are_no_evidence_of_a_signal():
     data = Data(rng.random((60, 2)), rng.normal(0, errors), None, errors)
     model = Posterior(process, fit(process, data, None).vector, data, data.points[:0])
     assert model.evidence_of_signal() < 1.5
+
+
+@pytest.mark.parametrize("output", [np.exp, lambda luck: luck > 0.84], ids=["lognormal", "0 or 1"])
+def test_under_common_seeds_it_gives_the_mean_over_seeds_and_not_their_median(output):
+    by_seed = 1.0 * output(stats.norm.ppf((np.arange(30) + 0.5) / 30))
+    points, seeds = np.random.default_rng(0).random((120, 1)), np.arange(30).repeat(4)
+    process, data = (
+        Process(Inputs(np.zeros(1, int), np.ones(1))),
+        Data(points, by_seed[seeds], seeds),
+    )
+    model = Posterior(process, fit(process, data, None).vector, data, points[:0])
+    level = model.predict(np.array([[0.5]]))
+    assert model.costs(level) == pytest.approx(by_seed.mean(), abs=stats.sem(by_seed) / 2)
+    assert model.levels(model.costs(level)) == pytest.approx(level)
+    assert model.cost_slopes(level) == pytest.approx(
+        differences(lambda at: model.cost(at[0]), level), rel=0.1
+    )

@@ -34,6 +34,7 @@ def test_the_answer_keeps_a_small_margin_from_a_noisy_limit():
     wait = 2 - best.x.sum() + np.ptp(best.x) ** 2
     assert 0.9 < wait <= 1 and best.feasibility >= 0.95
     assert best.mean == pytest.approx(best.x.sum()) and best.stderr == 0
+    assert best.n == sum((row["x"] == best.x).all() for row in best.history[-6:])
     assert abs(best.outputs["wait"].mean - wait) < 3 * best.outputs["wait"].stderr
     assert "wait <= 1: wait = " in str(best) and "warning" not in str(best)
 

@@ -70,7 +70,7 @@ def _with_fresh_runs(answer: Answer, study: Study) -> tuple[Answer, bool]:
     if len(costs) < max(1, min(RUNS_TO_JUDGE, study.budget.confirm)):
         return answer, False
     if figures_stand(answer, study.setup.goal):
-        return answer, True
+        return replace(answer, n=len(costs)), True
     own = Answer.from_costs(answer.point, costs)
     fresh = replace(answer, mean=own.mean, stderr=own.stderr, dof=own.dof, n=own.n, interval=None)
     return fresh, True
