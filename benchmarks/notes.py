@@ -14,6 +14,7 @@ from benchmarks.notes_cases import CASES, Case
 from benchmarks.report import publish, table
 from fewruns.api.optimizer import study_of
 from fewruns.study.notes import reviewed
+from fewruns.study.notes.failures import FEWEST_FAILURES
 from fewruns.study.verdict import verdict
 
 WORDS = {
@@ -38,6 +39,7 @@ class Result(NamedTuple):
     notes: set[str]
     concerns: set[str]
     unclear: set[str]
+    regret: float
 
 
 def outcome(case: str, kind: str, seed: int) -> Result:
@@ -47,12 +49,15 @@ def outcome(case: str, kind: str, seed: int) -> Result:
     told = [run for run in opt.history if run["value"] is not None]
     if case == "bound" and abs(best.x[0] - 0.5) < 0.44:  # the search has not reached the bound
         due, unclear = set(), {"bound"}
+    if case == "failures" and best.failed < FEWEST_FAILURES:  # the search soon kept away
+        due = set()
     if case == "identical" and len({run["value"] for run in told}) == len(told):
         due = set()  # no setting was run twice in a round
     if kind != "list" and case != "noise" and (regret := problem.regret(best.x)) > CONVERGED:
         (due if regret > FAR and case in ("sound", "improving") else unclear).add("improving")
     text = " ".join(best.notes)
-    return Result(case, {note for note, words in WORDS.items() if words in text}, due, unclear)
+    notes = {note for note, words in WORDS.items() if words in text}
+    return Result(case, notes, due, unclear, problem.regret(best.x))
 
 
 def results(kinds: list[str], searches: int) -> Iterator[Result]:
@@ -74,6 +79,9 @@ def rates(searches: list[int]) -> None:
         undue = [[note in r.notes for r in g if note not in r.concerns | r.unclear] for g in found]
         hits.append([note, *map(share, due)])
         misses.append([note, *(f"{np.mean(each):.1%} of {len(each)}" for each in undue)])
+    misled = [[r for r in g if r.case == "drift" and r.regret > CONVERGED] for g in found]
+    noted = [["drift" in r.notes for r in group] for group in misled]
+    hits.append([f"drift, with a regret above {CONVERGED}", *map(share, noted)])
     sound = [
         [bool(r.notes - r.concerns - r.unclear) for r in g if r.case == "sound"] for g in found
     ]
@@ -121,7 +129,7 @@ def cost() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=["rates", "lists", "cost"])
-    parser.add_argument("--searches", type=int, nargs=3, default=[12, 48, 48], help="for a case")
+    parser.add_argument("--searches", type=int, nargs=3, default=[10, 40, 40], help="for a case")
     given = parser.parse_args()
     if "rates" in given.parts:
         rates(given.searches)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.special import pdtrik
 
 import fewruns as fr
 
@@ -25,7 +26,7 @@ NOISES: list[Callable[[np.random.Generator, float, float], float]] = [  # given 
     lambda rng, mean, size: mean + size * rng.normal(),
     lambda rng, mean, size: mean + size * rng.standard_t(3) / 1.7,
     lambda rng, mean, size: (mean + 2 * size) * rng.lognormal(-0.08, 0.4),
-    lambda rng, mean, size: float(rng.poisson(2 + min(mean, 1e3) * 1.4 / size)) * size / 1.4,
+    lambda rng, mean, size: _count(rng, 2 + min(mean, 1e3) * 1.4 / size) * size / 1.4,
 ]
 DRIFTS: list[Callable[[float], float]] = [  # of the share of the budget that is spent
     lambda spent: spent,
@@ -33,6 +34,11 @@ DRIFTS: list[Callable[[float], float]] = [  # of the share of the budget that is
     lambda spent: float(spent > 0.5),
 ]
 LIST_METHODS = ("auto", "auto", "ocba-sb", "ocba-ll", "equal", "kn++")
+
+
+def _count(rng: np.random.Generator, mean: float) -> float:
+    """Poisson by inversion, so that one seed moves the counts of all means alike."""
+    return float(np.ceil(pdtrik(rng.random(), mean)))
 
 
 class Case:

@@ -161,6 +161,13 @@ def test_the_baselines_pairs_show_whether_crn_would_help(shared, kind):
     assert ("crn=True" in said(f, space, method, budget=200, baseline=today)) == shared
 
 
+def test_crn_is_advised_where_the_baseline_is_far_noisier_than_the_answer():
+    def f(trial):
+        return (0.1 + trial.x) * (1 + 0.2 * noise(trial) + 0.02 * noise(trial, trial.id + 1))
+
+    assert "crn=True" in said(f, LIST, "auto", budget=200, baseline=7)
+
+
 def test_workers_with_copies_of_one_generator():
     copies = [np.random.default_rng(5) for _ in range(4)]
     text = said(lambda t: bowl(t.x) + 0.05 * copies[t.id % 4].normal(), workers=4, budget=200)

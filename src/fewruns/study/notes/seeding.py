@@ -6,12 +6,13 @@ import numpy as np
 
 from fewruns.base.arrays import FloatArray
 from fewruns.stats.groups import fit_paired, group
+from fewruns.stats.slopes import ROUNDING
 from fewruns.study.events import Asked, Cancelled, Told
 from fewruns.study.notes.record import Record, Runs
 from fewruns.study.notes.wording import values_of
 
-SIGNIFICANCE = 0.01
-WORTH_PAIRING = 0.5  # the share of the noise's variance that a common seed removes
+SIGNIFICANCE = 0.02
+WORTH_PAIRING = 0.5  # a correlation: the share of a difference's variance that it removes
 TIED_SHARE = 0.05  # a finely rounded output ties now and then by chance
 FINEST_LATTICE = 200  # steps in a typical gap between the values of one setting
 SEED_THE_RUN = "Build the generator inside the simulator, from the run's seed."
@@ -27,33 +28,39 @@ def crn_would_help(record: Record) -> str | None:
     if record.crn or len(np.unique(record.seeds)) == len(record):
         return None
     for name, runs in record.series.items():
-        saving, chance = _saving(record.distinct(runs))
-        if saving >= WORTH_PAIRING and chance < SIGNIFICANCE / len(record.series):
+        correlation, chance = _correlation(record.distinct(runs))
+        if correlation >= WORTH_PAIRING and chance < SIGNIFICANCE / len(record.series):
             return (
-                f"Runs on one seed are strongly correlated: a common seed removed {saving:.0%} of "
-                f"the variance of a difference between {values_of(name)}. Pass crn=True, and the "
-                "search will compare settings on common seeds."
+                f"Runs on one seed are strongly correlated ({correlation:.2f} in the "
+                f"{values_of(name)}). Pass crn=True: the search will then compare settings on "
+                "common seeds, which removes much of the noise."
             )
     return None
 
 
-def _saving(runs: Runs) -> tuple[float, float]:
-    """The share of the variance within settings that seeds explain, and its F test's p-value."""
+def _correlation(runs: Runs) -> tuple[float, float]:
+    """Between the runs on one seed, and its p-value. For two settings this is Pearson's test.
+
+    Each setting is scaled by its own spread: a baseline is often far noisier than the answer, while
+    the settings that a search compares are alike.
+    """
     from scipy.special import fdtrc
 
     _, seeds, counts = np.unique(runs.seeds, return_inverse=True, return_counts=True)
     runs = runs.take(counts[seeds] > 1).repeated()
     if not len(runs.rows):
         return 0.0, 1.0
-    size = int(runs.sites.max()) + 1
-    runs = runs._replace(values=runs.values / (np.ptp(runs.values) or 1))
-    variance, dof = group(runs.sites, runs.values, size).pooled_variance()
-    paired = fit_paired(runs.sites, runs.seeds, runs.values, size)
-    if paired.dof >= dof:
+    size, values = int(runs.sites.max()) + 1, runs.values / (np.abs(runs.values).max() or 1)
+    sizes, means, squares = (each[runs.sites] for each in group(runs.sites, values, size))
+    spreads = np.sqrt(squares / (sizes - 1))
+    scores = (values - means) / np.where(spreads > ROUNDING, spreads, np.inf)
+    variance, dof = group(runs.sites, scores, size).pooled_variance()
+    paired = fit_paired(runs.sites, runs.seeds, scores, size)
+    if not variance or min(paired.dof, dof - paired.dof) < 2:
         return 0.0, 1.0
     between = (variance * dof - paired.variance * paired.dof) / (dof - paired.dof)
-    chance = fdtrc(dof - paired.dof, paired.dof, between / max(paired.variance, 1e-12 * variance))
-    return 1 - paired.variance / variance, float(chance)
+    ratio = between / max(paired.variance, 1e-12 * variance)
+    return 1 - paired.variance / variance, float(fdtrc(dof - paired.dof - 1, paired.dof - 1, ratio))
 
 
 def identical_values(record: Record) -> str | None:
