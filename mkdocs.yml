@@ -53,6 +53,7 @@ plugins:
             show_labels: false
             show_root_heading: true
             show_root_full_path: false
+            show_signature_annotations: true
             show_source: false
             line_length: 100
 

@@ -10,6 +10,7 @@ import matplotlib.pyplot as plt
 import pytest
 
 import fewruns as fr
+from fewruns.report.explanation import Explanation
 
 MODULES = ["fewruns", "fewruns.plot", "fewruns_optuna", "fewruns_nevergrad"]
 if importlib.util.find_spec("simopt"):  # it needs newer packages than our lowest
@@ -21,7 +22,7 @@ NAMES = {
 }
 METHODS = {
     f"{owner.__name__}.{name}": member
-    for owner in (fr.Optimizer, fr.Recommendation)
+    for owner in (fr.Optimizer, fr.Recommendation, Explanation)
     for name, member in vars(owner).items()
     if inspect.isfunction(member) and not name.startswith("_")
 }

@@ -15,6 +15,12 @@ class Reference(griffe.Extension):
         if obj.docstring:
             obj.docstring.value = EXAMPLE.sub(r"```pycon\n\g<0>\n```", obj.docstring.value)
 
+    def on_function_instance(self, *, func: griffe.Function, **_: Any) -> None:
+        """Show a default's value, since the name of its constant is private."""
+        if "confidence" in func.parameters and func.path.startswith("fewruns.api."):
+            for given in inspect.signature(griffe.dynamic_import(func.path)).parameters.values():
+                func.parameters[given.name].default = _parameter(given).default
+
     def on_class_members(self, *, cls: griffe.Class, **_: Any) -> None:
         """An optimizer class gets its signature at import, so the source does not show it."""
         if cls.module.path == "fewruns.api.classes":

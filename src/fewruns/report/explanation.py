@@ -67,6 +67,11 @@ class Explanation(Analysed):
 
         Args:
             x: A setting in the space, in the form of `trial.x`.
+
+        >>> import fewruns as fr
+        >>> best = fr.minimize(lambda x: 2 * x["beds"], {"beds": fr.Int(10, 60)}, budget=20, seed=1)
+        >>> round(fr.explain(best).predict({"beds": 12}).mean)
+        24
         """
         return self._analysis.predict(x)
 
@@ -78,6 +83,11 @@ class Explanation(Analysed):
         Args:
             loss: By how much the predicted mean may worsen, in its own units. For an output that
                 is no objective, a change either way counts.
+
+        >>> import fewruns as fr
+        >>> best = fr.minimize(lambda x: 2 * x["beds"], {"beds": fr.Int(10, 60)}, budget=20, seed=1)
+        >>> fr.explain(best).tolerance(7)
+        {'beds': (10, 13)}
         """
         return self._analysis.tolerance(loss)
 
@@ -87,6 +97,11 @@ class Explanation(Analysed):
         Args:
             loss: As for `tolerance`. A setting stays within it by a margin for the model's doubt.
             count: The most settings to return.
+
+        >>> import fewruns as fr
+        >>> best = fr.minimize(lambda x: 2 * x["beds"], {"beds": fr.Int(10, 60)}, budget=20, seed=1)
+        >>> fr.explain(best).alternatives(21, count=1)
+        [{'beds': 20}]
         """
         return self._analysis.alternatives(loss, count)
 
@@ -99,6 +114,10 @@ class Explanation(Analysed):
             path: The file to write. One that exists is replaced.
             title: The page's heading.
             loss: For the page's tolerances. By default about the answer's margin of error.
+
+        >>> import fewruns as fr
+        >>> best = fr.minimize(lambda x: 2 * x["beds"], {"beds": fr.Int(10, 60)}, budget=20, seed=1)
+        >>> fr.explain(best).to_html("report.html", title="Beds for the winter")
         """
         from fewruns.report.page.render import document
 
