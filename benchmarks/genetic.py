@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fewruns as fr
-from benchmarks.report import mean_and_error, publish, repeat, table
+from benchmarks.report import DOCS, mean_and_error, publish, repeat, table
+
+PAGE = "evidence/genetic.md"
 
 
 class Problem(NamedTuple):
@@ -91,6 +93,7 @@ SOLVERS: dict[str, Callable[..., Any]] = {
     **{name: partial(nevergrad, name=name) for name in NEVERGRAD},
     "TPE": tpe,
 }
+COMPARED = [name for name in SOLVERS if "fixed" not in name]
 
 
 def regret(solver: str, make: Callable[[int], Problem], budget: int, seed: int) -> float:
@@ -120,10 +123,20 @@ def replications() -> None:
         pairs = [*zip(means, errors, strict=True), (means.mean(), np.linalg.norm(errors) / 6)]
         rows.append([solver, *("{:.1f} ± {:.1f}".format(*pair) for pair in pairs)])
     header = ["", *(f"{budget:,} runs, σ = {sigma}" for budget, sigma in cases), "mean"]
-    publish("evidence/genetic.md", "replications", table(header, rows))
+    publish(PAGE, "replications", table(header, rows))
 
 
-def peers() -> None:
+def seeds_for(solver: str, sigma: float, budget: int) -> int:
+    """The slower a solver's own steps are, the fewer searches it gets."""
+    if solver in ("TPE", "`surrogate`"):
+        return {200: 6, 2000: 2}.get(budget, 0) * (sigma in (3, 4))
+    if solver in NEVERGRAD[:2]:
+        return {200: 6, 2000: 3}.get(budget, 0)
+    return 2 if budget > 2000 else 6
+
+
+def peers(solvers: list[str]) -> None:
+    """The rows of other solvers than these stay as the page has them."""
     cases = {
         f"{make.__name__}, σ = {sigma}, {budget:,} runs": (partial(make, sigma), budget)
         for make, sigma, budget in (
@@ -137,23 +150,30 @@ def peers() -> None:
             (chain, 3, 20_000),
         )
     }
-    rows = []
-    for solver in (name for name in SOLVERS if "fixed" not in name):
-        row, slow = [solver], solver in ("TPE", "`surrogate`")
+    rows = {row[0]: row for row in published_rows(PAGE, "peers")}
+    for solver in (name for name in COMPARED if name.strip("`") in solvers):
+        rows[solver] = [solver]
         for make, budget in cases.values():
-            seeds = 2 if budget > 2000 or (slow and budget > 200) else 6
-            middling = make.args[0] in (3, 4)
-            wanted = not slow or (budget <= 2000 and middling)
-            row.append(
-                "{:.1f} ± {:.1f}".format(*cell(solver, make, budget, seeds)) if wanted else ""
+            seeds = seeds_for(solver, make.args[0], budget)
+            rows[solver].append(
+                "{:.1f} ± {:.1f}".format(*cell(solver, make, budget, seeds)) if seeds else ""
             )
-        rows.append(row)
-    publish("evidence/genetic.md", "peers", table(["", *cases], rows))
+    publish(PAGE, "peers", table(["", *cases], (rows[name] for name in COMPARED if name in rows)))
+
+
+def published_rows(page: str, name: str) -> list[list[str]]:
+    text = (DOCS / page).read_text(encoding="utf-8")
+    lines = text.split(f"<!-- {name} -->")[1].split(f"<!-- /{name} -->")[0].strip().splitlines()
+    return [[cell.strip() for cell in line.split("|")[1:-1]] for line in lines[2:]]
 
 
 if __name__ == "__main__":
-    parts = {"replications": replications, "peers": peers}
+    parts, names = ["replications", "peers"], [name.strip("`") for name in COMPARED]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=list(parts), default=list(parts))
-    for part in parser.parse_args().only:
-        parts[part]()
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--solvers", nargs="+", choices=names, default=names, help="rows of peers")
+    args = parser.parse_args()
+    if "replications" in args.only:
+        replications()
+    if "peers" in args.only:
+        peers(args.solvers)

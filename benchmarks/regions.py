@@ -15,7 +15,7 @@ import fewruns as fr
 from benchmarks.report import publish, table
 from fewruns.api.optimizer import study_of
 
-BUDGET, SEEDS, NOISE = 200, 5, 0.1  # the noise is a share of a random allowed point's regret
+BUDGET, SEEDS, NOISE = 200, 3, 0.1  # the noise is a share of a random allowed point's regret
 METHODS = ["surrogate", "es", "ga", "taguchi-eda", "partition"]
 
 

@@ -138,6 +138,8 @@ class Selection(Strategy):
     def _reported(self, groups: Groups) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Each design's mean, its standard error and its degrees of freedom."""
         variances, dofs = reported_variances(groups)
+        if self._crn:  # seeds that happen to be alike make all designs look quiet
+            dofs = np.minimum(dofs, np.maximum(groups.counts - 1, 1))
         return groups.means, np.sqrt(variances / np.maximum(groups.counts, 1)), dofs
 
     def _wild_value_notes(self) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from fewruns.problem.goal import LARGEST_COST, Goal
 from fewruns.problem.observations import Table
 from fewruns.stats import fronts
 from fewruns.stats.flatness import is_flat
-from fewruns.stats.means import Means, estimate_means
+from fewruns.stats.means import KNOWN, Means, estimate_means
 from fewruns.stats.propagation import Figures, chances_within, figures
 
 LUCK = 0.5  # the tries that a design with an even chance counts for (benchmarks/goal_lists)
@@ -34,7 +34,7 @@ class Contest:
         positions = self.runs.points[:, 0].astype(np.intp)
         self.designs, self.labels = np.unique(positions, return_inverse=True)
         self.points = self.designs[:, None].astype(float)
-        self.means = means = estimate_means(
+        means = estimate_means(
             self.labels,
             self.runs.results(),
             self.runs.output_errors,
@@ -45,6 +45,7 @@ class Contest:
         is_curved = any(each.formula.degree(goal.outputs) > 1 for each in goal.objectives)
         apart = 1.0 if is_curved else means.apart
         costs = figures(partial(goal.costs, self.points), means, apart)
+        self.means = means = _on_own_seeds(means) if paired else means
         self.has_value = np.isfinite(np.abs(costs.centres).max(axis=1))
         self.costs = _bounded(costs, means)
         excesses = figures(partial(goal.excesses, self.points), means)
@@ -137,6 +138,15 @@ def _may_be_rare(goal: Goal, runs: Table) -> BoolArray:
         name for limit, gap in zip(goal.limits, gaps, strict=True) if gap for name in limit.names
     ]
     return np.isin(goal.outputs, names)
+
+
+def _on_own_seeds(means: Means) -> Means:
+    """Seeds that happen to be alike make all designs look quiet, so none can vouch for another.
+
+    That bears on a mean by itself. The gaps between designs are free of the seeds' luck.
+    """
+    own = np.maximum(means.counts - 1, 1)[:, None]
+    return means._replace(dofs=np.where(means.dofs < KNOWN, np.minimum(means.dofs, own), KNOWN))
 
 
 def _bounded(found: Figures, means: Means) -> Figures:
