@@ -111,6 +111,37 @@ def test_an_output_without_noise_is_not_blurred(beds):
     assert best.outputs["beds"].interval == (beds[1], beds[1])
 
 
+def after(runs, crn=False, **goal):
+    """The answer when each design has had the same seeds. `runs` has a list for each design."""
+    opt = fr.create("equal", fr.Designs(range(len(runs))), budget=999, crn=crn, seed=1, **goal)
+    left = [iter(each) for each in runs]
+    drive(opt, lambda trial: next(left[trial.x]), steps=sum(map(len, runs)))
+    return opt.recommend()
+
+
+@pytest.mark.parametrize(("runs", "least", "most"), [(1, 0.7, 0.95), (2, 0.98, 1)])
+def test_a_count_that_agrees_is_soon_trusted(runs, least, most):
+    told = [[{"cost": cost, "wait": 9}] * runs for cost in (100, 335)]
+    assert least < after(told, **LIMIT).feasibility < most
+
+
+@pytest.mark.parametrize("waits", [(9.5, 9.7), (9, 9)], ids=["alike", "equal"])
+def test_two_shared_seeds_are_two_runs_however_many_designs_had_them(waits):
+    told = [[{"cost": x + wait, "wait": wait} for wait in waits] for x in range(20)]
+    assert after(told, crn=True, **LIMIT).feasibility < 0.95
+    assert after(told, **LIMIT).feasibility > 0.95
+
+
+def test_an_interval_on_two_shared_seeds_has_one_degree_of_freedom():
+    best = after([[x + 0.25, x + 0.75] for x in range(20)], crn=True)
+    assert best.interval[1] - best.mean == pytest.approx(12.706 * 0.25, rel=0.01)
+
+
+def test_an_output_that_is_always_zero_is_not_shown_as_a_chance():
+    best = search(lambda x, seed: plan(x, seed) | {"lost": 0}, budget=20, **LIMIT)
+    assert (best.outputs["lost"].mean, best.outputs["lost"].interval) == (0, None)
+
+
 @pytest.mark.parametrize(("runs", "is_sure"), [(20, False), (400, True)])
 def test_an_event_that_has_not_happened_yet_still_may(runs, is_sure):
     def f(x, seed):

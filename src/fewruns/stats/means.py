@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from fewruns.stats.student import student_score
 KNOWN = 1e6  # the degrees of freedom of an error that is not estimated
 # To show that there is no noise, it takes 2 equal repeats of a real number, 4 of a count, 12 of a
 # small count and 50 of an output that is 0 or 1.
-AGREEMENT_NEEDED, SMALL_COUNT, AGREEING_FLAGS = 12, 5, 50
+AGREEMENT_NEEDED, COUNT_WORTH, SMALL_COUNT, AGREEING_FLAGS = 12, 3, 5, 50
 RUNS_TO_KNOW_TWO_LEVELS = 20
 LEAST_PAIRED_DOF = 5
 CONTINUITY = 0.25  # of a run, which brings Wilson's bounds close to the exact ones
@@ -91,15 +92,15 @@ def estimate_means(
     counts, centres, squares = noise.group_columns(designs, values, size, untold)
     variances, dofs = noise.moderated_variances(squares, np.maximum(counts - 1, 0), centres)
 
-    repeats, varied = np.maximum(counts - 1, 0).sum(axis=0), squares.sum(axis=0) > 0
-    levels = _two_levels(values, varied, repeats, may_be_rare)
+    varied = squares.sum(axis=0) > 0
+    repeats = _repeats(values, counts, seeds)
+    levels = _two_levels(values, varied, repeats, may_be_rare, seeds)
     levels[:, ~untold.all(axis=0)] = np.nan
     is_flag = ~np.isnan(levels[0])
-    guessed = ~varied & ~is_flag & (_agreement(values, centres, counts) < AGREEMENT_NEEDED)
-    if guessed.any():  # all of the spread is taken for noise (LaPorte et al., 3.1)
-        spread = np.var(values - values[0], axis=0) * len(values) / max(len(values) - 1, 1)
-        variances[:, guessed] = np.where(spread > 0, spread, 1 + values[0] ** 2)[guessed]
-        dofs[:, guessed] = max(len(values) - 1, 1)
+    agreement = _agreement(values, centres, counts, repeats)
+    guessed = ~varied & ~is_flag & (agreement < AGREEMENT_NEEDED)
+    for column in np.flatnonzero(guessed):
+        variances[:, column], dofs[:, column] = _unseen_noise(values[:, column], agreement[column])
     if is_flag.any():
         variances[:, is_flag] = ((centres - levels[0]) * (levels[1] - centres))[:, is_flag]
         dofs[:, is_flag] = KNOWN
@@ -162,21 +163,57 @@ def weighed_means(
     return Weighed(*columns[..., 0])
 
 
-def _agreement(values: FloatArray, centres: FloatArray, counts: IntArray) -> FloatArray:
+def _repeats(values: FloatArray, counts: IntArray, seeds: IntArray | None) -> IntArray:
+    """For each output, the runs that had a chance of their own to show noise.
+
+    An output that has had one value everywhere was repeated by every run. But if two seeds happen
+    to give one design the same whole number, they may well do so for all. A flag that has
+    never changed is left to `_two_levels`, which keeps its doubt wherever a limit rests on it.
+    """
+    within, is_constant = np.maximum(counts - 1, 0).sum(axis=0), np.ptp(values, axis=0) == 0
+    repeats = np.where(is_constant, np.maximum(counts.sum(axis=0) - 1, 0), within)
+    if seeds is None:
+        return repeats
+    new_seeds = len(np.unique(seeds)) - 1
+    is_real, is_idle = (values % 1).any(axis=0), is_constant & np.isin(values[0], (0, 1))
+    return np.where((is_real | is_idle) & (new_seeds > 0), repeats, np.minimum(repeats, new_seeds))
+
+
+def _agreement(
+    values: FloatArray, centres: FloatArray, counts: IntArray, repeats: IntArray
+) -> FloatArray:
     """For each output that has never varied within a design, the evidence that it cannot."""
-    of_counts = np.where(np.abs(centres) < SMALL_COUNT, 1, 3)
-    worth = np.where((values % 1).any(axis=0), 6, of_counts)
-    return (worth * np.maximum(counts - 1, 0)).sum(axis=0)
+    of_counts = np.where(np.abs(centres) < SMALL_COUNT, 1, COUNT_WORTH)
+    worth = np.where((values % 1).any(axis=0), 2 * COUNT_WORTH, of_counts)
+    return repeats * np.average(worth, axis=0, weights=np.maximum(counts - 1, 1e-300))
+
+
+def _unseen_noise(values: FloatArray, agreement: float) -> tuple[float, float]:
+    """The variance to fear of an output that has not varied yet, and its degrees of freedom.
+
+    A count whose repeats agree has little more noise than rounding hides (Sheppard's step² / 12).
+    Otherwise all of the spread is taken for noise (LaPorte et al., 3.1).
+    """
+    if agreement and not (values % 1).any():
+        step = math.gcd(*map(int, np.unique(values))) if np.ptp(values) else 1
+        repeats = agreement / COUNT_WORTH
+        return step**2 / 12 / repeats, max(repeats, 1)
+    dof = max(len(values) - 1, 1)
+    return np.var(values - values[0]) * len(values) / dof or 1 + values[0] ** 2, dof
 
 
 def _two_levels(
-    values: FloatArray, varied: BoolArray, repeats: IntArray, may_be_rare: BoolArray | bool
+    values: FloatArray,
+    varied: BoolArray,
+    repeats: IntArray,
+    may_be_rare: BoolArray | bool,
+    seeds: IntArray | None,
 ) -> FloatArray:
     low, high = values.min(axis=0), values.max(axis=0)
     exact = ~varied & (repeats >= AGREEING_FLAGS) & ~(may_be_rare & (low == high))
     is_flag = ((values == 0) | (values == 1)).all(axis=0) & ~exact
     has_two = ((values == low) | (values == high)).all(axis=0) & varied
-    has_two &= len(values) >= RUNS_TO_KNOW_TWO_LEVELS
+    has_two &= len(values if seeds is None else np.unique(seeds)) >= RUNS_TO_KNOW_TWO_LEVELS
     return np.where(is_flag, [[0.0], [1.0]], np.where(has_two, [low, high], np.nan))
 
 

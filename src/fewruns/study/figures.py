@@ -59,6 +59,9 @@ class Figures:
         estimates = {}
         for name in names:
             table, found = self.table(name), answer.outputs.get(name)
+            if name not in self._goal.outputs and (idle := _never_changed(table, answer.point)):
+                estimates[name] = idle
+                continue
             if confirmed and not (found and self._stands(name, found, answer)):
                 found = self._from_runs(table, answer.point, table.take(fresh)) or found
             found = found or self._from_runs(table, answer.point, None)
@@ -109,3 +112,14 @@ class Figures:
             if answer.mean is None
             else Estimate(answer.mean, answer.stderr, interval, answer.n)
         )
+
+
+def _never_changed(table: Table, point: FloatArray) -> Estimate | None:
+    """An output with one value in every run gives no scale for a doubt: 0 need not be a flag."""
+    told = table.distinct()
+    if not len(told.costs) or np.ptp(told.costs) or (told.told_errors() > 0).any():
+        return None
+    value, runs = float(told.costs[0]), len(told.costs_at(point))
+    if repeats(np.zeros_like(told.sites), told.costs).exact:
+        return Estimate(value, 0.0, (value, value), runs)
+    return Estimate(value, None, None, runs) if value in (0, 1) else None
