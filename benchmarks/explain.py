@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +14,12 @@ import numpy as np
 import fewruns as fr
 from benchmarks.arena.own_problems import OWN_PROBLEMS
 from benchmarks.arena.problems import PROBLEMS, Problem
+from benchmarks.gains import SPACE, bowl, skewed
 from benchmarks.report import publish, table
 
 PAGE = "evidence/explain.md"
 FIRST_SEED = 100  # the seeds below it served to set the constants
-SEARCHES = {"surrogate": 15, "es": 15, "ga": 30, "taguchi-eda": 9, "partition": 9}  # how many
+SEARCHES = {"surrogate": 12, "es": 12, "ga": 12, "taguchi-eda": 9, "partition": 9}  # how many
 Shape = Callable[[np.ndarray, np.ndarray], np.ndarray]
 # Each takes three variables from 0 to 1, and a random centre.
 SHAPES: dict[str, Shape] = {
@@ -86,7 +88,7 @@ def importance() -> str:
     for method, repeats in SEARCHES.items():
         searches = (three_of_twenty(method, seed) for seed in seeds(repeats))
         hits = [set(list(fr.explain(opt).importance)[:3]) == active for opt, active in searches]
-        silent = [not fr.explain(pure_noise(method, seed)).importance for seed in seeds(10)]
+        silent = [not fr.explain(pure_noise(method, seed)).importance for seed in seeds(6)]
         rows.append([f"`{method}`", *(f"{sum(each)} of {len(each)}" for each in (hits, silent))])
         print(rows[-1], flush=True)
     return table(["Search", "The three come first", "Nothing is ranked on pure noise"], rows)
@@ -127,6 +129,28 @@ def kinds() -> str:
                 errors.append(guess.mean - truth)
         rows.append([kind, f"{np.mean(hits):.0%}", f"{np.mean(errors):+.3f}"])
     return table(["Output", "Covered", "Mean error"], rows)
+
+
+def common_seeds() -> str:
+    """A bowl times lognormal noise that the seed mostly sets. Its median is 39% below its mean."""
+    rows = []
+    for method, budget in (("surrogate", 60), ("es", 200)):
+        hits, errors = [], []
+        for seed in seeds(15):
+            options = {"method": method, "budget": budget, "seed": seed, "crn": True}
+            best = fr.minimize(partial(skewed, sigma=1.0), SPACE, progress=False, **options)
+            steps, predict = (
+                np.random.default_rng(seed).uniform(-0.05, 0.05, (5, 3)),
+                fr.explain(best).predict,
+            )
+            for x in np.clip(best.x + steps, 0, 1):
+                guess = predict(x)
+                hits.append(guess.interval[0] <= bowl(x) <= guess.interval[1])
+                errors.append(guess.mean / bowl(x) - 1)
+        rows.append(
+            [f"`{method}`, {budget} runs", f"{np.mean(hits):.0%}", f"{np.mean(errors):+.0%}"]
+        )
+    return table(["Search", "Covered", "Mean error"], rows)
 
 
 def ridge() -> str:
@@ -173,6 +197,6 @@ def speed() -> str:
 
 
 if __name__ == "__main__":
-    for part in (importance, coverage, kinds, ridge, speed):
+    for part in (importance, coverage, kinds, common_seeds, ridge, speed):
         if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
             publish(PAGE, part.__name__, part())

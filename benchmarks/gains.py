@@ -1,4 +1,4 @@
-"""How often `improvement` covers the true gain: python -m benchmarks.gains [searches] [case ...]"""
+"""How often `improvement` covers the true gain. Name tables to measure only those."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import fewruns as fr
+from benchmarks.report import publish, table
 
 SPACE = [(0.0, 1.0)] * 3
 BEST, POOR = np.array([0.3, 0.6, 0.4]), np.array([0.7, 0.3, 0.6])
@@ -61,27 +62,43 @@ class Case(NamedTuple):
 
 ES = dict(space=SPACE, method="es", budget=200, baseline=POOR)
 LIST = dict(space=DESIGNS, budget=120, baseline=DESIGNS.items[-1])
-MODEL = dict(space=SPACE, method="surrogate", budget=60, baseline=POOR)
-CASES = {
-    "normal": Case(normal, bowl, ES),
-    "short": Case(normal, bowl, ES | dict(budget=30)),
-    "crn": Case(mostly_shared, bowl, ES | dict(crn=True)),
-    "skewed": Case(skewed, bowl, ES),
-    "very-skewed": Case(partial(skewed, sigma=1.0), bowl, ES),
-    "0/1": Case(late, chance, ES),
-    "list": Case(normal, bowl, LIST),
-    "best": Case(normal, bowl, ES | dict(baseline=BEST, method="ga")),
-    "best-list": Case(normal, bowl, LIST | dict(baseline=DESIGNS.items[0])),
-    "limit": Case(
-        two_outputs, lambda x: 3 - x[0], MODEL | dict(objective="cost", constraints=["wait <= 1.5"])
+MODEL = dict(space=SPACE, budget=60, baseline=POOR)
+LIMIT = MODEL | dict(objective="cost", constraints=["wait <= 1.5"])
+FORMULA = MODEL | dict(objective="(wait - 1.2)**2")
+# For each table, its cases and the searches that each gets.
+TABLES = {
+    "gains": (
+        {
+            "Normal noise": Case(normal, bowl, ES),
+            "The same with 30 runs": Case(normal, bowl, ES | dict(budget=30)),
+            "Mostly shared noise, `crn`": Case(mostly_shared, bowl, ES | dict(crn=True)),
+            "Lognormal, σ = 0.6": Case(skewed, bowl, ES),
+            "Lognormal, σ = 1": Case(partial(skewed, sigma=1.0), bowl, ES),
+            "0/1 values": Case(late, chance, ES),
+            "A list of 8 designs, 120 runs": Case(normal, bowl, LIST),
+        },
+        200,
     ),
-    "formula": Case(
-        two_outputs, lambda x: (bowl(x) - 1.2) ** 2, MODEL | dict(objective="(wait - 1.2)**2")
+    "best": (
+        {
+            "`ga`, 200 runs": Case(normal, bowl, ES | dict(baseline=BEST, method="ga")),
+            "A list of 8 designs": Case(normal, bowl, LIST | dict(baseline=DESIGNS.items[0])),
+        },
+        200,
+    ),
+    "auto": (
+        {
+            "Lognormal, σ = 0.6, `crn`": Case(skewed, bowl, MODEL | dict(crn=True)),
+            "A cost under a limit on another output": Case(two_outputs, lambda x: 3 - x[0], LIMIT),
+            "`(wait - 1.2)**2`": Case(two_outputs, lambda x: (bowl(x) - 1.2) ** 2, FORMULA),
+        },
+        40,
     ),
 }
+HEADER = ["Case", "Searches", "Covers", "Claims a clear gain", "`x` is the baseline", "No interval"]
 
 
-def measure(case: Case, searches: int) -> dict[str, float]:
+def measure(case: Case, searches: int) -> list[str]:
     """The share of searches with each result. One without an interval does not cover."""
     rows = []
     for seed in range(searches):
@@ -90,15 +107,14 @@ def measure(case: Case, searches: int) -> dict[str, float]:
         low, high = (best.improvement and best.improvement.interval) or (np.nan, np.nan)
         is_baseline = np.array_equal(best.x, case.options["baseline"])
         rows.append((low <= truth <= high, low > 0, is_baseline, np.isnan(low)))
-    names = ("covers", "clear gain", "x is the baseline", "no interval")
-    return dict(zip(names, np.mean(rows, axis=0).tolist(), strict=True))
+    return [f"{share:.1%}" for share in np.mean(rows, axis=0)]
 
 
 def main() -> None:
-    searches, *names = sys.argv[1:] or ["300"]
-    for name in names or CASES:
-        shares = measure(CASES[name], int(searches))
-        print(f"{name:12}", ", ".join(f"{k} {v:.1%}" for k, v in shares.items()), flush=True)
+    for name in sys.argv[1:] or TABLES:
+        cases, searches = TABLES[name]
+        rows = [[title, searches, *measure(case, searches)] for title, case in cases.items()]
+        publish("evidence/revising.md", name, table(HEADER, rows))
 
 
 if __name__ == "__main__":

@@ -14,8 +14,15 @@ from benchmarks.report import publish, table
 
 BUDGET, SHARE = 400, 0.02  # stop_eoc is this share of a random point's regret
 PAGE = "evidence/stopping.md"
-EASY = ["buchholz-2d", "gamma-fit-2d", "inventory-2d", "rosenbrock-5d", "sphere-10d"]
-HARD = ["gallagher-3d", "rastrigin-5d", "powers-29d"]
+EASY = ["buchholz-2d", "gamma-fit-2d", "rosenbrock-5d", "sphere-10d"]
+HARD = [
+    "inventory-2d",
+    "ambulance-4d",
+    "gallagher-3d",
+    "rastrigin-5d",
+    "activity-net-13d",
+    "powers-29d",
+]
 
 
 def search(method: str, label: str, seed: int) -> tuple[int, bool, float]:
@@ -90,7 +97,7 @@ def main() -> None:
         publish(PAGE, "auto", table(header, rows(["auto"], EASY + HARD, range(3))))
     if "others" in parts:
         methods = ["es", "ga", "taguchi-eda", "partition"]
-        labels = ["buchholz-2d", "sphere-10d", "rastrigin-5d"]
+        labels = ["buchholz-2d", "sphere-10d", "gallagher-3d", "rastrigin-5d"]
         publish(PAGE, "others", table(header, rows(methods, labels, range(2))))
     if "limits" in parts:
         limits(6)

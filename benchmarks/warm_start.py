@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable
 
 import numpy as np
 
 import fewruns as fr
+from benchmarks.report import mean_and_error, publish, table
 from fewruns.base.arrays import FloatArray
 
+SEARCHES = 16
 EARLIER_RUNS, WARM_RUNS, FRESH_RUNS = 100, 50, 100
 OLD_BOUND, NOISE = 0.6, 0.1  # the first variable's; a share of a random point's regret
 
@@ -44,13 +45,14 @@ def regrets(name: str, method: str, seed: int) -> list[float]:
 
 
 def main() -> None:
-    seeds, *methods = sys.argv[1:] or ["10"]
-    for method in methods or ["auto", "es"]:
+    lines = []
+    for method in ("auto", "es"):
         for name in SHAPES:
-            rows = np.array([regrets(name, method, seed) for seed in range(int(seeds))])
-            means, errors = rows.mean(axis=0), rows.std(axis=0, ddof=1) / len(rows) ** 0.5
-            cells = map("{} {:.4f} ± {:.4f}".format, ("earlier", "warm", "fresh"), means, errors)
-            print(f"{method}, {name}:", ", ".join(cells), flush=True)
+            rows = np.array([regrets(name, method, seed) for seed in range(SEARCHES)])
+            cells = map("{:.2%} ± {:.2%}".format, *mean_and_error(rows))
+            lines.append([f"`{method}`", name, *cells])
+    header = ["Method", "Problem", "Old bound, 100 runs", "Warm, 50 runs", "Fresh, 100 runs"]
+    publish("evidence/revising.md", "warm", table(header, lines))
 
 
 if __name__ == "__main__":
