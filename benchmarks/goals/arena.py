@@ -89,7 +89,7 @@ def compare(part: str, methods: list[str], labels: list[str], share: str) -> Non
 
 def main() -> None:
     fronts = [label for label, problem in PROBLEMS.items() if problem.objectives > 1]
-    methods = sys.argv[1:] or ["auto", "es", "taguchi-eda", "partition", "ga"]
+    methods = sys.argv[1:] or ["auto"]
     compare("limits", methods, [label for label in PROBLEMS if label not in fronts], "feasible")
     compare("fronts", ["auto", UNLIMITED], fronts, "covered")
 

@@ -19,6 +19,7 @@ KINDS: dict[str, tuple[Noise, float]] = {  # the noise around a mean, and the lo
     "0 or 1": (lambda mean, rng: float(rng.random() < mean), 0.0),
     "exponential": (lambda mean, rng: rng.exponential(mean), 0.0),
     "lognormal, σ = 1": (lambda mean, rng: mean * rng.lognormal(-0.5, 1), 0.0),
+    "0 or 1, crn=True": (lambda mean, rng: float(rng.random() < mean), 0.0),
     "lognormal, crn=True": (lambda mean, rng: mean * rng.lognormal(-0.5, 1), 0.0),
     "normal, nothing feasible": (lambda mean, rng: rng.normal(mean, 0.1), 1.05 * LIMIT),
     "0 or 1, nothing feasible": (lambda mean, rng: float(rng.random() < mean), 1.05 * LIMIT),

@@ -235,3 +235,17 @@ def test_a_precise_run_outweighs_rough_ones():
         for shift in (-0.02, 0.02):  # these say 0.8, but with errors that allow for the other
             opt.add([min(max(x + shift, 0), 1)], fr.Estimate((x - 0.8) ** 2, 0.5))
     assert opt.recommend().x[0] == pytest.approx(0.3, abs=0.05)
+
+
+@pytest.mark.parametrize("space", [fr.Designs([1, 2]), {"n": fr.Int(1, 2)}], ids=["list", "grid"])
+def test_a_confirmation_goes_on_while_an_unseen_event_leaves_a_limit_in_doubt(space):
+    best = fr.minimize(
+        lambda x: {"cost": x["n"] if isinstance(x, dict) else x, "late": 0},
+        space,
+        objective="cost",
+        constraints="late <= 0.02",
+        budget=40,
+        confirm=20,
+        seed=0,
+    )
+    assert best.n == 20 and 0.5 < best.feasibility < 0.95

@@ -23,7 +23,8 @@ def begin_or_resume(study: Study, **arguments: Any) -> Optimizer:
         if not is_mismatch:
             raise
         raise CommandError(
-            f"{difference}; change {study.path.name} back, or move the journal away to start anew"
+            f"{difference}; change {study.path.name} back, or move the journal away to start anew. "
+            'To keep its results, name the moved file in the study file: warm_start = "old.jsonl"'
         ) from None
     except FewrunsError as error:
         raise CommandError(f"{study.path}: {error}") from None

@@ -161,7 +161,7 @@ class Study:
         if (
             confirmation is not None
             and self.baseline is not None
-            and (self.owed() <= self.budget.paired or confirmation.shows_no_noise())
+            and (self.owed() <= self.budget.paired or self._is_settled(confirmation))
         ):
             point = (confirmation if is_plain else self.answer()).point
             is_baseline = np.array_equal(point, self.baseline)
@@ -294,7 +294,15 @@ class Study:
         """Without noise, a few runs at the answer and at the baseline say all."""
         alone = self.baseline is None or np.array_equal(confirmation.point, self.baseline)
         compared = alone or confirmation.baseline.are_enough_without_noise()
-        return compared and confirmation.shows_no_noise()
+        return compared and self._is_settled(confirmation)
+
+    def _is_settled(self, confirmation: Confirmation) -> bool:
+        """A limit can be in doubt with no noise in sight, as on an event that has yet to occur."""
+        if not confirmation.shows_no_noise():
+            return False
+        goal = self.setup.goal
+        chance = self.answer().feasibility if goal.limits else None
+        return chance is None or max(chance, 1 - chance) >= goal.confidence
 
     def _teach(self, run: Run) -> None:
         self.observations.append(run)
