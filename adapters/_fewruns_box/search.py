@@ -79,7 +79,8 @@ class Search:
         self._may_switch = method == "auto" and self._method == "surrogate"
         # The test of noise reads bare numbers, and takes the runs to be independent.
         self._may_switch &= "objective" not in options and not options.get("crn")
-        if self._method == "es":
+        # Under limits a model picks the answer, and in so wide a box it sees all runs as one point.
+        if self._method == "es" and "objective" not in options:
             self._box = Box(self._entries, FREE_REACH)
         self._look_at = 10 + 2 * len(entries.start)
         self._listed = set(self._designs or ())

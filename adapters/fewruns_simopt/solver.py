@@ -14,7 +14,8 @@ from fewruns_simopt.region import Region
 from fewruns_simopt.simulator import Simulator
 from fewruns_simopt.variables import entries_of, random_solutions
 
-SET_BY_SIMOPT = {"budget", "seed", "direction", "x0", "sigma0", "objective", "constraints"}
+SET_BY_SIMOPT = {"budget", "seed", "direction", "objective", "constraints"}
+SET_BY_SIMOPT |= {"x0", "sigma0", "baseline"}
 MOST_REFUSALS = 1000  # in a row
 Share = Annotated[float, Field(gt=0, le=1)]
 

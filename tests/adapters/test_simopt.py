@@ -8,6 +8,7 @@ import pytest
 from fewruns_simopt import Solver
 from joblib import parallel_config
 from marks import slow_except
+from simopt import base
 from simopt.directory import problem_directory, solver_directory
 from simopt.experiment import ProblemSolver, ProblemsSolvers, multiple, single
 
@@ -143,6 +144,20 @@ def test_the_answer_meets_a_stochastic_constraint():
     assert experiment.all_est_objectives[0][-1] < experiment.all_est_objectives[0][0]
 
 
+def test_es_finds_the_border_of_a_stochastic_constraint_without_bounds():
+    class Limited(Sphere):
+        n_stochastic_constraints, constraint_type = 1, base.ConstraintType.STOCHASTIC
+
+        def replicate(self, x):
+            objectives = super().replicate(x).objectives
+            noise = objectives[0].value() - np.sum(np.square(x))
+            limit = base.StochasticConstraint(stochastic=0.1 * noise, deterministic=1 - x[0])
+            return base.RepResult(objectives, [limit])
+
+    x = answer(solve(Limited, 100, Solver("es", reports=1))[0])
+    assert 1 <= x[0] < 1.3 and abs(x[1]) < 0.5
+
+
 def test_runs_that_raise_are_failures_unless_all_do(caplog):
     class Fragile(Sphere):
         least = 1
@@ -164,6 +179,7 @@ def test_runs_that_raise_are_failures_unless_all_do(caplog):
     [
         ({"method": "surogate"}, "did you mean 'surrogate'"),
         ({"budget": 5}, "budget cannot be set"),
+        ({"baseline": [1, 1]}, "baseline cannot be set"),
         ({"journal": "a.jsonl"}, "journal cannot be set"),
         ({"fixed_factors": {"seed": 1}}, "seed cannot be set"),
         ({"lamda": 3}, "lamda"),
