@@ -36,7 +36,7 @@ def near_low_run(cube: Cube, runs: Table, rng: np.random.Generator) -> FloatArra
     depth = np.median(runs.costs) - runs.costs[lowest]
     if depth <= LOW * runs.costs.std() or np.count_nonzero(distances < 0.7 * spacing) > PROBES:
         return None
-    return _step(cube, runs.points[lowest], 0.45 * spacing, rng)
+    return step(cube, runs.points[lowest], 0.45 * spacing, rng)
 
 
 def _spread_out(cube: Cube, taken: FloatArray, rng: np.random.Generator) -> FloatArray:
@@ -59,10 +59,10 @@ def _near_success(
 ) -> FloatArray:
     """A step from a point that worked, of about half the way to its nearest failure."""
     parent = worked[rng.integers(len(worked))]
-    return _step(cube, parent, np.linalg.norm(failed - parent, axis=1).min() / 2, rng)
+    return step(cube, parent, np.linalg.norm(failed - parent, axis=1).min() / 2, rng)
 
 
-def _step(cube: Cube, point: FloatArray, length: float, rng: np.random.Generator) -> FloatArray:
+def step(cube: Cube, point: FloatArray, length: float, rng: np.random.Generator) -> FloatArray:
     deviations = np.maximum(length / math.sqrt(cube.dimension), 0.5 * cube.steps(point))
     moved = point + np.clip(deviations * rng.standard_normal(cube.dimension), -1, 1)
     return 1 - np.abs(1 - np.abs(moved))  # mirrored at the bounds

@@ -11,6 +11,7 @@ from fewruns.models.protocol import Guide
 from fewruns.problem.cube import Cube
 from fewruns.strategies.failures import log_chance_of_success
 from fewruns.strategies.surrogate.acquisition import best_few, candidates, knowledge_gradient
+from fewruns.strategies.surrogate.design import step
 from fewruns.strategies.surrogate.modelling import SEARCH_WINDOW
 from fewruns.strategies.surrogate.outputs.beliefs import (
     Assessment,
@@ -37,6 +38,8 @@ RAYS_PER_PLAN = 2
 # Candidates lie around the best point with this chance. Where the limits are little known, the best
 # point that is safe already can be far from any good one.
 AIM = 0.7
+CROWD, SPOT = 15, 0.04  # that many runs, within that share of each range
+PROBE_SHARE, PROBE_STEP, PROBES = 0.3, 0.1, 12
 
 
 def plan(
@@ -80,11 +83,32 @@ def plan(
             chosen = np.stack(turns, axis=1).reshape(-1, cube.dimension)[:count]
         lists.append(chosen)
     planned = np.stack(lists, axis=1).reshape(-1, cube.dimension)
+    for row in np.flatnonzero(rng.random(len(planned)) < PROBE_SHARE):
+        planned[row] = _unless_crowded(beliefs, planned[row], refused, rng)
     repeatable = beliefs.telling
     if len(repeatable := repeatable[among(repeatable, list(known))]) and not refused:  # no hint
         planned[0] = repeatable[np.linalg.norm(repeatable - best, axis=1).argmin()]
     is_met = found.log_chances().max() > math.log(0.5)
     return Plan(planned, planned[:0], new_seed, _evidence_of_signal(beliefs, is_met), best)
+
+
+def _unless_crowded(
+    beliefs: Beliefs, point: FloatArray, refused: list[FloatArray], rng: np.random.Generator
+) -> FloatArray:
+    """The point, or a new one nearby if many runs are there already.
+
+    A model can be too sure of ground that it has never seen, and more runs at one spot cannot
+    correct it.
+    """
+    from scipy.spatial.distance import cdist
+
+    cube, tried = beliefs.cube, np.vstack([beliefs.tried.points, *refused])
+    if np.count_nonzero(cdist(point[None], tried, "chebyshev") < SPOT) < CROWD:
+        return point
+    length = PROBE_STEP * math.sqrt(cube.dimension)
+    probes = cube.snap(np.array([step(cube, point, length, rng) for _ in range(PROBES)]))
+    probes = probes[cdist(probes, tried, "chebyshev").min(axis=1) >= SPOT]
+    return probes[ranked(beliefs.assess(probes), HOPEFUL)[0]] if len(probes) else point
 
 
 class _Unguided:
