@@ -19,7 +19,7 @@ from benchmarks.report import publish, table
 
 PAGE = "evidence/explain.md"
 FIRST_SEED = 100  # the seeds below it served to set the constants
-SEARCHES = {"surrogate": 12, "es": 12, "ga": 12, "taguchi-eda": 9, "partition": 9}  # how many
+SEARCHES = {"surrogate": 12, "es": 15, "ga": 21, "taguchi-eda": 9, "partition": 9}  # how many
 Shape = Callable[[np.ndarray, np.ndarray], np.ndarray]
 # Each takes three variables from 0 to 1, and a random centre.
 SHAPES: dict[str, Shape] = {

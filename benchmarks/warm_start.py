@@ -10,7 +10,7 @@ import fewruns as fr
 from benchmarks.report import mean_and_error, publish, table
 from fewruns.base.arrays import FloatArray
 
-SEARCHES = 16
+SEARCHES = 12
 EARLIER_RUNS, WARM_RUNS, FRESH_RUNS = 100, 50, 100
 OLD_BOUND, NOISE = 0.6, 0.1  # the first variable's; a share of a random point's regret
 

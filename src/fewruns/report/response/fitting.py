@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -67,11 +68,9 @@ def sparse(full: Fit, table: Table) -> Fit | None:
         hope = -np.diff(prices)[-LOOK_AHEAD:].min() * (MOST_ACTIVE + 1 - last.active.sum())
         if len(fits) > LOOK_AHEAD and prices.min() - hope > full.misfit:
             return None
-    best = min(fits, key=_priced)
-    while best.active.sum() > 1:
-        if _priced(fewer := _best_step(best, table, add=False)) > _priced(best):
-            break
-        best = fewer
+    best = _pruned(min(fits, key=_priced), table)
+    if best.active.sum() + 2 < size:
+        best = min(best, _pruned(_with_best_pair(best, table), table), key=_priced)
     if best.active.sum() > MOST_ACTIVE or _priced(best) > full.misfit:
         return None
     # To leave a variable out is to say that it has no effect, so the runner-up needs less proof.
@@ -81,6 +80,30 @@ def sparse(full: Fit, table: Table) -> Fit | None:
 
 def _priced(fitted: Fit) -> float:
     return fitted.misfit + fitted.price()
+
+
+def _pruned(best: Fit, table: Table) -> Fit:
+    while best.active.sum() > 1:
+        if _priced(fewer := _best_step(best, table, add=False)) > _priced(best):
+            break
+        best = fewer
+    return best
+
+
+def _with_best_pair(fitted: Fit, table: Table) -> Fit:
+    """Add the two variables whose quadratic best fits the residuals. Single steps miss a ridge."""
+    posterior, offsets = fitted.given(table), table.points - table.points.mean(axis=0)
+    residuals = posterior.levels(table.costs) - posterior.predict(fitted.seen(table.points))
+
+    def misfit(pair: tuple[int, int]) -> float:
+        a, b = offsets.T[list(pair)]
+        terms = np.column_stack([np.ones_like(a), a, b, a * a, b * b, a * b])
+        return float((residuals - terms @ np.linalg.lstsq(terms, residuals, rcond=None)[0]).var())
+
+    pairs = combinations(range(len(fitted.active)), 2)
+    pair = min((each for each in pairs if not fitted.active[list(each)].all()), key=misfit)
+    active = fitted.active | np.isin(np.arange(len(fitted.active)), pair)
+    return fitted._replace(active=active, vector=None).to(table)
 
 
 def _best_step(fitted: Fit, table: Table, add: bool) -> Fit:
