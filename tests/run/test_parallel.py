@@ -334,7 +334,10 @@ def test_dask_blames_only_the_run_that_kills_a_worker_when_alone(tmp_path):
         LocalCluster(n_workers=1, threads_per_worker=3, **local) as cluster,
         Client(cluster) as client,
     ):
-        best = fr.minimize(f, fr.Designs(range(3)), method="equal", budget=3, executor=client)
+        # On a starved machine Dask may fail to restart its worker, and the search would wait.
+        best = fr.minimize(
+            f, fr.Designs(range(3)), method="equal", budget=3, executor=client, time_limit=200
+        )
     assert values(best) == [None, 1, 2]
 
 

@@ -6,6 +6,7 @@ import pickle
 import numpy as np
 import pytest
 from helpers import drive
+from scipy.stats import norm
 
 import fewruns as fr
 
@@ -249,3 +250,15 @@ def test_a_confirmation_goes_on_while_an_unseen_event_leaves_a_limit_in_doubt(sp
         seed=0,
     )
     assert best.n == 20 and 0.5 < best.feasibility < 0.95
+
+
+@pytest.mark.parametrize("shift", [0, 0.05])
+def test_repeats_that_agree_at_a_safe_point_do_not_show_a_flag_to_be_free_of_noise(shift):
+    def outputs(x, seed):
+        demand = np.random.default_rng(seed).normal(100, 45, 3)
+        return {"cost": x.sum(), "out": (demand > x).any() - shift}
+
+    goal = {"objective": "cost", "constraints": f"out <= {0.05 - shift}", "x0": [300] * 3}
+    space = [(0, 500)] * 3
+    best = fr.minimize(outputs, space, method="es", budget=100, confirm=0, crn=True, seed=0, **goal)
+    assert best.feasibility < 0.95 or norm.cdf(best.x, 100, 45).prod() >= 0.95

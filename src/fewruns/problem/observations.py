@@ -111,8 +111,8 @@ class Observations:
             self._first_success[run.site] = last
         elif (result := self._result(last)) != self._result(first):
             self.noisy = True
-        elif run.seed != self._seeds[first]:
-            self._agreement += 1 if any(figure.is_integer() for figure in result) else 6
+        elif run.seed != self._seeds[first] and self._agreement < AGREEMENT_NEEDED:
+            self._agreement += 1 if self._may_agree_by_chance(result, run.site) else 6
 
     def table(self, since: int = 0) -> Table:
         def rows(column: array[float], width: int) -> FloatArray:
@@ -156,6 +156,12 @@ class Observations:
         if run.outputs is not None and run.errors is not None:
             self._outputs.extend(run.outputs)
             self._output_errors.extend(run.errors)
+
+    def _may_agree_by_chance(self, result: array[float], site: int) -> bool:
+        """A count may, and so may a figure that another point gave too, such as a flag less 0.05."""
+        table = self.table()
+        elsewhere = table.results()[table.sites != site]
+        return any(figure.is_integer() for figure in result) or bool((elsewhere == result).any())
 
     def _result(self, row: int) -> array[float]:
         if (width := self._width) is None:

@@ -63,14 +63,17 @@ class OutputModeller:
         waiting, known = np.reshape(pending, (-1, self._cube.dimension)), np.arange(fitted.told)
         models: list[MeanModel] = []
         telling = [runs.points[:0]]
-        # A plan takes an output to have no noise until two runs of a point differ.
-        hopeful = not final or (self._told is not None and self._told.noise_free)
+        all_agreed = self._told is not None and self._told.noise_free
         notes: list[str] = []
         for column, vector in enumerate(self._vectors(fitted)):
             own, remarks = self._output(self._hinted(runs, fitted), column)
             sign = self._sign(everything.take(known), column)
             notes += remarks
             seen = repeats(own.sites, sign * own.costs, high_is_rare=True)
+            # A plan takes an output to have no noise until two runs of a point differ. An answer
+            # does not if its values mostly tie, since a few repeats then agree by chance.
+            ties = len(np.unique(own.costs)) < len(np.unique(own.sites)) / 2
+            hopeful = not final or (all_agreed and not ties)
             exact = seen.exact or (hopeful and not seen.differ)
             model = self._simple_model(own, column, runs)
             if model is None:

@@ -72,14 +72,17 @@ def plan(
         barriers[among(points, refused)] = -np.inf
         gains, overlaps, standing = log_improvements(beliefs, points, score, chance)
         count, rest = PLANNED_RUNS // len(scores), points[1:]
-        chosen = points[best_few(gains + barriers, overlaps, count)]
+        rows = best_few(gains + barriers, overlaps, count)
+        chosen = points[rows]
+        # A flag or an output cut off at 0 has no slope to show that its border is near.
+        is_hemmed = border.is_near or standing.log_chances()[rows].min() < math.log(chance)
         standing = Assessment._make(column[1:] for column in standing)
         can_locate = is_linear and standing.log_chances()[0] > math.log(HOPEFUL)
         if can_locate and (view := outlook(beliefs, rest, standing, score, border.prices)):
             new_seed, gains = choose_seed(knowledge_gradient(view) + barriers[1:])
             locating = rest[best_few(gains, view.overlaps, count)]
             # On a limit, half of the runs must show that the best point keeps to it.
-            turns = [chosen, locating][:: rng.choice([1, -1])] if border.is_near else [locating]
+            turns = [chosen, locating][:: rng.choice([1, -1])] if is_hemmed else [locating]
             chosen = np.stack(turns, axis=1).reshape(-1, cube.dimension)[:count]
         lists.append(chosen)
     planned = np.stack(lists, axis=1).reshape(-1, cube.dimension)
