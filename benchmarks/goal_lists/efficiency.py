@@ -72,6 +72,13 @@ def runs_to_reach(level: float, budgets: Sequence[int], hits: np.ndarray) -> flo
     return float(np.interp(level, shares[last : last + 2], budgets[last : last + 2]))
 
 
+def ocba_co_runs(name: str, is_careful: bool) -> str:
+    rule, budgets = partial(rivals.ocba_co, is_careful=is_careful), RIVALS_BUDGETS[:9]
+    hits = repeat(partial(rival, rule, budgets, name), OCBA_CO_SEARCHES)
+    runs = runs_to_reach(0.95, budgets, hits)
+    return f"{runs:.0f}" if runs < np.inf else f"over {budgets[-1]}"
+
+
 def main() -> None:
     rows = []
     for name in BEDS:
@@ -80,13 +87,12 @@ def main() -> None:
         found = repeat(partial(ours, name), SEARCHES)
         own, by_means = (reach(BUDGETS, found[..., column]) for column in (0, 1))
         hits = repeat(partial(rival, rivals.equal, RIVALS_BUDGETS, name), EQUAL_SEARCHES)
-        equal, published = reach(RIVALS_BUDGETS, hits), ["", ""]
+        equal, published = reach(RIVALS_BUDGETS, hits), ["", "", ""]
         if has_limits:
-            budgets = RIVALS_BUDGETS[:8]
-            hits = repeat(partial(rival, rivals.ocba_co, budgets, name), OCBA_CO_SEARCHES)
-            published = [f"{by_means:.0f}", f"{reach(budgets, hits):.0f}"]
+            published = [ocba_co_runs(name, True), f"{by_means:.0f}", ocba_co_runs(name, False)]
         figures = [f"{own:.0f}", f"{equal:.0f}", f"{own / equal:.2f}", *published]
         rows.append([name, *figures, f"{found[:, BUDGETS.index(200), 2].mean():.3f}"])
         print(rows[-1], flush=True)
-    header = ["list", "`auto`", "equal", "ratio", "`auto` by sample means", "OCBA-CO", "coverage"]
+    header = ["list", "`auto`", "equal", "ratio", "OCBA-CO"]
+    header += ["`auto` by sample means", "OCBA-CO by sample means", "coverage"]
     publish(PAGE, "efficiency", table(header, rows))

@@ -25,34 +25,43 @@ FORMULAS = {
     "a / (b + 5)": lambda a, b: a / (b + 5),
 }
 SEARCHES = 100
+FIRST_UNSEEN_SEED = 1000  # the allowance for luck was chosen on lower ones
 
 
-def search(run: Callable[[int], Any], seed: int, budget: int, **goal: Any) -> fr.Recommendation:
+def search(
+    run: Callable[[fr.Trial], Any], seed: int, budget: int, **goal: Any
+) -> fr.Recommendation:
     opt = fr.create("auto", fr.Designs(range(SIZE)), budget=budget, seed=seed, **goal)
     while not opt.done:
         trial = opt.ask()
-        opt.tell(trial, run(trial.x))
+        opt.tell(trial, run(trial))
     return opt.recommend()
 
 
-def claim(noise: str, is_hopeless: bool, seed: int) -> tuple[bool, bool]:
-    """Whether the answer is said to be feasible, and whether it is."""
+def claim(noise: str, crn: bool, is_hopeless: bool, seed: int) -> tuple[bool, bool]:
+    """Whether the answer is said to be feasible, and whether it is.
+
+    With `crn`, a seed gives every design the same luck in the limited output.
+    """
+    seed += FIRST_UNSEEN_SEED
     rng, (limit, draw) = np.random.default_rng(seed), NOISES[noise]
     excesses = np.full(SIZE, 0.05) if is_hopeless else rng.normal(0.1, 0.4, SIZE)
 
-    def run(x: int) -> dict[str, float]:
-        return {"cost": rng.normal(x), "y": draw(rng, excesses[x])}
+    def run(trial: fr.Trial) -> dict[str, float]:
+        luck = np.random.default_rng(trial.seed) if crn else rng
+        return {"cost": rng.normal(trial.x), "y": draw(luck, excesses[trial.x])}
 
-    best = search(run, seed, 200, objective="cost", constraints=[f"y <= {limit}"])
+    best = search(run, seed, 200, objective="cost", constraints=[f"y <= {limit}"], crn=crn)
     return best.feasibility >= 0.95, excesses[best.x] <= 0
 
 
 def claims() -> None:
     rows = []
-    for noise in NOISES:
-        said, true = repeat(partial(claim, noise, False), SEARCHES).T
-        false = repeat(partial(claim, noise, True), SEARCHES)[:, 0]
-        rows.append([noise, said.sum(), (said & true).sum(), false.sum()])
+    for noise, crn in [*((noise, False) for noise in NOISES), ("lognormal", True)]:
+        said, true = repeat(partial(claim, noise, crn, False), SEARCHES).T
+        false = repeat(partial(claim, noise, crn, True), SEARCHES)[:, 0]
+        rows.append([noise + ", `crn=True`" * crn, said.sum(), (said & true).sum(), false.sum()])
+        print(rows[-1], flush=True)
     header = ["noise", "claims", "true claims", "claims when nothing is feasible"]
     publish(PAGE, "claims", table(header, rows))
 
@@ -80,9 +89,9 @@ def fit(formula: str, seed: int) -> tuple[bool, float, float]:
     rng, value = np.random.default_rng(seed), FORMULAS[formula]
     means, runs = rng.normal([1, 2], 1, (SIZE, 2)), [[] for _ in range(SIZE)]
 
-    def run(x: int) -> dict[str, float]:
-        a, b = rng.normal(means[x]).tolist()
-        runs[x].append(value(a, b))
+    def run(trial: fr.Trial) -> dict[str, float]:
+        a, b = rng.normal(means[trial.x]).tolist()
+        runs[trial.x].append(value(a, b))
         return {"a": a, "b": b}
 
     best = search(run, seed, 200, objective=formula)
@@ -104,9 +113,9 @@ def regret(tells: bool, seed: int) -> float:
     rng = np.random.default_rng(seed)
     means = rng.standard_normal(SIZE)
 
-    def run(x: int) -> Any:
+    def run(trial: fr.Trial) -> Any:
         error = rng.choice([0.5, 5.0])
-        value = rng.normal(means[x], error)
+        value = rng.normal(means[trial.x], error)
         return fr.Estimate(value, error) if tells else value
 
     return means[search(run, seed, 100).x] - means.min()

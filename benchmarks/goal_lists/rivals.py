@@ -1,4 +1,4 @@
-"""Equal allocation and OCBA-CO. Both answer with what is best by the sample means."""
+"""Equal allocation and OCBA-CO. As published, both answer by the sample means."""
 
 from __future__ import annotations
 
@@ -17,8 +17,15 @@ def equal(bed: Bed, budgets: Sequence[int], rng: np.random.Generator) -> Iterato
         yield bed.choice(bed.means + luck)
 
 
-def ocba_co(bed: Bed, budgets: Sequence[int], rng: np.random.Generator) -> Iterator[set[int]]:
-    """Lee, Pujowidianto, Li, Chen and Yap (2012), with `STEP` runs between two estimates."""
+def ocba_co(
+    bed: Bed, budgets: Sequence[int], rng: np.random.Generator, is_careful: bool = False
+) -> Iterator[set[int]]:
+    """Lee, Pujowidianto, Li, Chen and Yap (2012), with `STEP` runs between two estimates.
+
+    If it `is_careful`, its answer must meet each limit by a one-sided t test at 95%.
+    """
+    from scipy.special import stdtrit
+
     counts, (sums, squares) = np.zeros(SIZE, int), np.zeros((2, *bed.means.shape))
     plan = np.tile(np.arange(SIZE), FIRST_RUNS)
     for budget in budgets:
@@ -28,13 +35,17 @@ def ocba_co(bed: Bed, budgets: Sequence[int], rng: np.random.Generator) -> Itera
             for totals, added in ((counts, 1), (sums, values), (squares, values**2)):
                 np.add.at(totals, plan, added)
             means = sums / counts[:, None]
-            shares = _shares(means, (squares - sums * means) / (counts[:, None] - 1))
+            variances = (squares - sums * means) / (counts[:, None] - 1)
+            shares = _shares(means, variances)
             plan, planned = np.empty(STEP, int), counts.copy()
             for step in range(STEP):  # each run goes to the design that is most short of its share
                 plan[step] = (shares * (counts.sum() + STEP) - planned).argmax()
                 planned[plan[step]] += 1
             if counts.sum() >= budget:
                 break
+        if is_careful:
+            n = counts[:, None]
+            means[:, 1:] += stdtrit(n - 1, 0.95) * np.sqrt(variances[:, 1:] / n)
         yield bed.choice(means)
 
 

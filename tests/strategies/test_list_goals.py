@@ -135,6 +135,7 @@ def test_two_shared_seeds_are_two_runs_however_many_designs_had_them(waits):
 def test_an_interval_on_two_shared_seeds_has_one_degree_of_freedom():
     best = after([[x + 0.25, x + 0.75] for x in range(20)], crn=True)
     assert best.interval[1] - best.mean == pytest.approx(12.706 * 0.25, rel=0.01)
+    assert best.designs[0]["interval"][1] == pytest.approx(best.interval[1], rel=0.01)
 
 
 def test_an_output_that_is_always_zero_is_not_shown_as_a_chance():

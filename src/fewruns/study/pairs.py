@@ -47,11 +47,17 @@ class Pairs:
     def __init__(
         self, designs: IntArray, seeds: IntArray, values: FloatArray, plain: Standings
     ) -> None:
+        from scipy.special import stdtrit
+
         worked = np.isfinite(values)
         self._designs, self._seeds, self._plain = designs[worked], seeds[worked], plain
         self._values = values[worked].clip(-LARGEST_COST, LARGEST_COST)
         fit = fit_paired(self._designs, self._seeds, self._values, len(plain.counts))
+        # Seeds that happen to be alike make all designs look quiet, so pooling them adds no dofs.
+        dofs = np.minimum(plain.dofs, max(plain.counts.max() - 1, 1))
         self.standings = plain._replace(
+            dofs=dofs,
+            margins=plain.stderrs * stdtrit(np.maximum(dofs, 1), 0.975),
             means=np.where(plain.counts > 0, fit.means, np.nan),
             variances=np.full(len(plain.counts), np.nan),
         )

@@ -139,7 +139,7 @@ class Selection(Strategy):
         """Each design's mean, its standard error and its degrees of freedom."""
         variances, dofs = reported_variances(groups)
         if self._crn:  # seeds that happen to be alike make all designs look quiet
-            dofs = np.minimum(dofs, np.maximum(groups.counts - 1, 1))
+            dofs = np.minimum(dofs, max(groups.counts.max() - 1, 1))
         return groups.means, np.sqrt(variances / np.maximum(groups.counts, 1)), dofs
 
     def _wild_value_notes(self) -> tuple[str, ...]:

@@ -16,8 +16,6 @@ from fewruns.stats.flatness import is_flat
 from fewruns.stats.means import KNOWN, Means, estimate_means
 from fewruns.stats.propagation import Figures, chances_within, figures
 
-LUCK = 0.5  # the tries that a design with an even chance counts for (benchmarks/goal_lists)
-
 
 class Contest:
     """The figures, the choice and its doubts after `runs`, of which at least one has worked.
@@ -161,7 +159,10 @@ def _bounded(found: Figures, means: Means) -> Figures:
 
 
 def _less_luck(chances: FloatArray) -> FloatArray:
-    """Of many designs near a limit, one will look feasible by luck (Šidák's correction)."""
+    """Of many designs near a limit, one will look feasible by luck (Šidák's correction).
+
+    Another design with an even chance counts as a whole try, and one that is settled as none.
+    """
     nearness = 4 * chances * (1 - chances)
-    tries = 1 + LUCK * (nearness.sum() - nearness)
+    tries = 1 + nearness.sum() - nearness
     return np.minimum(chances, (1 + np.maximum(2 * chances - 1, 0) ** tries) / 2)
