@@ -158,7 +158,7 @@ class Observations:
             self._output_errors.extend(run.errors)
 
     def _may_agree_by_chance(self, result: array[float], site: int) -> bool:
-        """A count may, and so may a figure that another point gave too, such as a flag less 0.05."""
+        """A count may, as may a figure that another point gave too, such as a flag less 0.05."""
         table = self.table()
         elsewhere = table.results()[table.sites != site]
         return any(figure.is_integer() for figure in result) or bool((elsewhere == result).any())
