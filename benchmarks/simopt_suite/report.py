@@ -53,7 +53,7 @@ def profile(contests: Contests) -> Any:
             axes.set(title=f"{len(shared)} problems, budget {budget:,}", xlabel="replications")
             axes.set(xlim=(0, budget), ylim=(0, 1))
     for axes in grid[:, 0]:
-        axes.set_ylabel(f"share solved to {SOLVED:.0%} of the initial gap")
+        axes.set_ylabel(f"share with a gap of {SOLVED} or less")
     lines = {line.get_label(): line for axes in grid.flat for line in axes.lines}
     figure.legend(lines.values(), lines, loc="outside upper center", ncols=3)
     return figure
@@ -118,7 +118,7 @@ def _cell(problem: str, solver: str, contest: Contest) -> str:
         return ""
     if not len(runs.gaps):
         return "error"
-    text = f"{runs.final_gap:.3f}" + " †" * uses_gradients(problem, solver)
+    text = f"{round(runs.final_gap, 3) + 0.0:.3f}" + " †" * uses_gradients(problem, solver)
     faults = {"infeasible": runs.broken, "raised an error": len(runs.errors)}
     return text + "".join(f" ({count} {fault})" for fault, count in faults.items() if count)
 
