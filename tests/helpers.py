@@ -53,3 +53,7 @@ def assert_share(hits, expected, expected_error=0.0):
     """A share of successes is within three standard errors of what is expected."""
     error = math.hypot(math.sqrt(expected * (1 - expected) / len(hits)), expected_error)
     assert abs(np.mean(hits) - expected) <= 3 * error, f"{np.mean(hits)} is not {expected}"
+
+
+def against_the_leader(ranking):
+    return [(ranking[0], other) for other in ranking[1:]]

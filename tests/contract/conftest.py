@@ -10,7 +10,16 @@ from functools import cached_property
 from typing import NamedTuple
 
 import pytest
-from helpers import GUARANTEED, PAPERS, SEARCHES, SELECTIONS, drive, noise, required_options
+from helpers import (
+    GUARANTEED,
+    PAPERS,
+    SEARCHES,
+    SELECTIONS,
+    against_the_leader,
+    drive,
+    noise,
+    required_options,
+)
 
 import fewruns as fr
 from fewruns.allocation.rules import ONE_BEST, RULES, STUDENT
@@ -92,10 +101,6 @@ class Case:
             assert variable.low <= value <= variable.high
             if variable.step:
                 assert value == round(value, 1)
-
-
-def against_the_leader(ranking):
-    return [(ranking[0], other) for other in ranking[1:]]
 
 
 CASES = {name: Case(name, required_options(name)) for name in fr.methods()}

@@ -53,7 +53,6 @@ def plan(
         scores = list(rays(beliefs, found, 8, rng))
         scores = [scores[i] for i in rng.permutation(len(scores))[:RAYS_PER_PLAN]]
     lists, new_seed = [], True
-    is_linear = all(each.formula.degree(goal.outputs) < 2 for each in goal.objectives)
     chance = goal.confidence if cube.levels.all() else with_headroom(goal.confidence)
     for score in scores:
         scored = found._replace(scores=score(found.costs))
@@ -77,7 +76,9 @@ def plan(
         # A flag or an output cut off at 0 has no slope to show that its border is near.
         is_hemmed = border.is_near or standing.log_chances()[rows].min() < math.log(chance)
         standing = Assessment._make(column[1:] for column in standing)
-        can_locate = is_linear and standing.log_chances()[0] > math.log(HOPEFUL)
+        can_locate = _has_optimum_to_locate(beliefs) and standing.log_chances()[0] > math.log(
+            HOPEFUL
+        )
         if can_locate and (view := outlook(beliefs, rest, standing, score, border.prices)):
             new_seed, gains = choose_seed(knowledge_gradient(view) + barriers[1:])
             locating = rest[best_few(gains, view.overlaps, count)]
@@ -95,10 +96,20 @@ def plan(
     return Plan(planned, planned[:0], new_seed, _evidence_of_signal(beliefs, is_met), best)
 
 
+def _has_optimum_to_locate(beliefs: Beliefs) -> bool:
+    """On a grid with known costs, all that is in doubt is which points meet the limits."""
+    goal = beliefs.goal
+    if any(each.formula.degree(goal.outputs) > 1 for each in goal.objectives):
+        return False
+    used = {name for each in goal.objectives for name in each.formula.names}
+    models = [m for name, m in zip(goal.outputs, beliefs.models, strict=True) if name in used]
+    return not beliefs.cube.levels.all() or any(isinstance(model, Smooth) for model in models)
+
+
 def _unless_crowded(
     beliefs: Beliefs, point: FloatArray, refused: list[FloatArray], rng: np.random.Generator
 ) -> FloatArray:
-    """The point, or a new one nearby if many runs are there already.
+    """The point, or a new one nearby if many runs are there already and few around it.
 
     A model can be too sure of ground that it has never seen, and more runs at one spot cannot
     correct it.
@@ -106,7 +117,10 @@ def _unless_crowded(
     from scipy.spatial.distance import cdist
 
     cube, tried = beliefs.cube, np.vstack([beliefs.tried.points, *refused])
-    if np.count_nonzero(cdist(point[None], tried, "chebyshev") < SPOT) < CROWD:
+    offsets = np.abs(tried - point)
+    crowd = np.count_nonzero((offsets < SPOT).all(axis=1))
+    around = np.count_nonzero((offsets < 2 * PROBE_STEP + cube.steps(point)).all(axis=1)) - crowd
+    if crowd < max(CROWD, 2 * around):
         return point
     length = PROBE_STEP * math.sqrt(cube.dimension)
     probes = cube.snap(np.array([step(cube, point, length, rng) for _ in range(PROBES)]))
