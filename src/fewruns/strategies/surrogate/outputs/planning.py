@@ -120,7 +120,7 @@ def _unless_crowded(
     offsets = np.abs(tried - point)
     crowd = np.count_nonzero((offsets < SPOT).all(axis=1))
     around = np.count_nonzero((offsets < 2 * PROBE_STEP + cube.steps(point)).all(axis=1)) - crowd
-    if crowd < max(CROWD, 2 * around):
+    if crowd < CROWD or crowd < 2 * around:
         return point
     length = PROBE_STEP * math.sqrt(cube.dimension)
     probes = cube.snap(np.array([step(cube, point, length, rng) for _ in range(PROBES)]))
