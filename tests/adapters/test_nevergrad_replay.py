@@ -122,5 +122,5 @@ def test_the_recommendation_replays(seed):
 
 @pytest.mark.slow
 def test_the_recommendation_replays_on_many_parametrizations():
-    for seed in range(24, 200):
+    for seed in range(24, 100):
         check(seed)

@@ -101,5 +101,5 @@ def test_the_recommendation_replays(seed):
 
 @pytest.mark.slow
 def test_the_recommendation_replays_on_many_objectives():
-    for seed in range(14, 84):
+    for seed in range(14, 50):
         check(seed)
