@@ -98,7 +98,7 @@ TABLES = {
 HEADER = ["Case", "Searches", "Covers", "Claims a clear gain", "`x` is the baseline", "No interval"]
 
 
-def measure(case: Case, searches: int) -> list[str]:
+def measure(case: Case, searches: int) -> dict[str, float]:
     """The share of searches with each result. One without an interval does not cover."""
     rows = []
     for seed in range(searches):
@@ -107,13 +107,17 @@ def measure(case: Case, searches: int) -> list[str]:
         low, high = (best.improvement and best.improvement.interval) or (np.nan, np.nan)
         is_baseline = np.array_equal(best.x, case.options["baseline"])
         rows.append((low <= truth <= high, low > 0, is_baseline, np.isnan(low)))
-    return [f"{share:.1%}" for share in np.mean(rows, axis=0)]
+    names = ("covers", "clear gain", "x is the baseline", "no interval")
+    return dict(zip(names, np.mean(rows, axis=0).tolist(), strict=True))
 
 
 def main() -> None:
     for name in sys.argv[1:] or TABLES:
         cases, searches = TABLES[name]
-        rows = [[title, searches, *measure(case, searches)] for title, case in cases.items()]
+        rows = [
+            [title, searches, *map("{:.1%}".format, measure(case, searches).values())]
+            for title, case in cases.items()
+        ]
         publish("evidence/revising.md", name, table(HEADER, rows))
 
 

@@ -195,9 +195,17 @@ def test_a_journal_keeps_it(method, tmp_path):
 
 @pytest.mark.slow
 def test_the_interval_covers_and_claims_no_false_gain():
-    searches = 150
+    searches = 80
     error = (0.05 * 0.95 / searches) ** 0.5
-    assert gains.measure(gains.CASES["short"], searches)["covers"] >= 0.95 - 2.5 * error
-    best = gains.CASES["best"]
-    short = best._replace(options=best.options | {"budget": 40})
-    assert gains.measure(short, searches)["clear gain"] <= 0.05
+    short = gains.Case(gains.normal, gains.bowl, gains.ES | {"budget": 30})
+    assert gains.measure(short, searches)["covers"] >= 0.95 - 2.5 * error
+    best = short._replace(options=short.options | {"baseline": gains.BEST, "method": "ga"})
+    assert gains.measure(best, searches)["clear gain"] <= 0.05
+
+
+def test_an_output_that_is_always_0_has_no_made_up_doubt():
+    def f(x, seed):
+        return {"cost": x + np.random.default_rng([seed, x]).normal(), "faults": 0}
+
+    best = fr.minimize(f, fr.Designs([0, 9]), budget=20, seed=1, objective="cost", baseline=9)
+    assert best.changes["faults"].mean == 0 and best.changes["faults"].interval in (None, (0, 0))

@@ -49,6 +49,10 @@ class Comparison:
         if np.array_equal(self._point, self._baseline):
             return Gains(_exactly(0.0), dict.fromkeys(outputs, _exactly(0.0)))
         changes = {name: self._change(name, figures.table(name)) for name in outputs}
+        for name, output in outputs.items():  # one that was always 0 gives no scale for a doubt
+            is_idle = output.interval is None and not np.ptp(figures.table(name).distinct().costs)
+            if is_idle and (change := changes[name]):
+                changes[name] = Estimate(0.0, None, None, change.n)
         improvement, others = self.improvement(), []
         for column, (formula, sign) in enumerate(self._goal.objectives[1:], 1):
             change = changes.get(formula.tree) if isinstance(formula.tree, str) else None

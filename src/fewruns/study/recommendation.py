@@ -163,7 +163,7 @@ class Recommendation(_Printable):
         if self.pcs is not None:
             rows["pcs"] = f"{show_chance(self.pcs)} chance that this choice is right"
         if self.guaranteed is not None:
-            verdict = "holds" if self.guaranteed else "does not hold: the procedure has not ended"
+            verdict = "holds" if self.guaranteed else f"does not hold: {why_no_guarantee(self)}"
             rows["promise"] = f"the guarantee {verdict}"
         if self.dropped:
             more = f" and {len(self.dropped) - 5} more" if len(self.dropped) > 5 else ""
@@ -231,6 +231,11 @@ class Recommendation(_Printable):
         lines = [f"{text}: {_named(self, names) or 'not measured yet'}" for text, names in limits]
         held = "it holds" if len(limits) == 1 else "all hold"
         return [*lines, f"{show_chance(feasibility)} chance that {held}, judged by all the runs"]
+
+
+def why_no_guarantee(best: Recommendation) -> str:
+    ended = best.stop_reason == "guarantee" and best.notes
+    return "see the notes" if ended else "the procedure has not ended"
 
 
 def with_style(best: Recommendation, style: Style) -> Recommendation:

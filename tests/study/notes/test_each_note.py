@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import fewruns as fr
+from benchmarks.notes_cases import Case
 
 SEARCHES = [
     pytest.param("surrogate", marks=pytest.mark.slow),
@@ -50,6 +51,13 @@ def test_a_bound_is_named(method):
 @pytest.mark.parametrize("size", [0, 0.01])
 def test_an_optimum_on_or_near_a_bound_is_not_past_it(ideal, size):
     assert said(lambda t: bowl(t.x, a=ideal) + size * noise(t)) == ""
+
+
+@pytest.mark.slow
+def test_a_search_that_keeps_to_a_bound_still_learns_of_it():
+    """Most runs lie on the bound, so the slope there is vague."""
+    problem = Case("bound", "auto", 206)
+    assert "lower bound of x[0]" in " ".join(problem.search().recommend().notes)
 
 
 @pytest.mark.parametrize(("ideal", "expected"), [(1, ""), (-2, "lower bound of tills (1)")])
@@ -218,7 +226,7 @@ def test_a_list_is_ranked_without_the_drift(method, direction):
             direction=direction,
             **options,
         )
-        assert best.x == 0 and best.subset == [0] and best.pcs is None and not best.guaranteed
+        assert best.x == 0 and best.subset == [0] and best.pcs <= 0.5 and not best.guaranteed
         assert ("fell" if sign > 0 else "rose") in best.notes[0]
 
 

@@ -17,7 +17,7 @@ from fewruns.report.page.cells import Cell, Grid, figure, setting
 from fewruns.report.record import Record
 from fewruns.study.gains import signed
 from fewruns.study.printing import show_chance, show_runs
-from fewruns.study.recommendation import style_of
+from fewruns.study.recommendation import style_of, why_no_guarantee
 
 MOST_OUTPUTS = 40
 
@@ -78,7 +78,7 @@ def cards(record: Record) -> list[Card]:
     if best.pcs is not None:
         found.append(Card("Chance that this choice is right", show_chance(best.pcs), ""))
     if best.guaranteed is not None:
-        detail = "" if best.guaranteed else "the procedure has not ended"
+        detail = "" if best.guaranteed else why_no_guarantee(best)
         found.append(Card("The guarantee", "holds" if best.guaranteed else "does not hold", detail))
     return found
 

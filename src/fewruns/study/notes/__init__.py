@@ -26,6 +26,6 @@ def reviewed(study: Study, answer: Answer, is_over: bool) -> tuple[Answer, list[
     elif noise.shows_only_noise(record):
         notes += [noise.note(record), crn_would_help(record)]
     else:
-        notes += [on_a_bound(record), still_improving(record) if is_over else None]
+        notes += [on_a_bound(record, is_over), still_improving(record) if is_over else None]
         notes.append(crn_would_help(record))
     return answer, list(filter(None, notes))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -43,7 +44,8 @@ class Drift(NamedTuple):
         effect = "The choice and its figures may reflect the order of the runs."
         if _can_reorder(record):
             effect = (
-                "The choice allows for that trend, but no chance that it is right can be given."
+                "The choice allows for that trend, but its chance of being right is unknown, and "
+                "is given as that of a blind guess."
             )
         return (
             f"The {values_of(self.name)} drift with time: at equal settings, they "
@@ -122,7 +124,9 @@ def _in_model(record: Record, runs: Runs) -> float | None:
 def despite_drift(record: Record) -> Answer:
     """The answer without the claims that drift voids. A list is ranked without the trend."""
     answer = record.answer
-    answer = replace(answer, pcs=None, guaranteed=answer.guaranteed and False)
+    blind = 1 / math.comb(len(record.settings), min(len(answer.subset or ()), len(record.settings)))
+    pcs = None if answer.pcs is None else min(answer.pcs, blind)
+    answer = replace(answer, pcs=pcs, guaranteed=answer.guaranteed and False)
     if not _can_reorder(record) or answer.subset is None:
         return answer
     runs = record.series[None]

@@ -12,6 +12,7 @@ from fewruns.study.notes.record import Record, Runs
 STEP = 1e-6  # of an output's spread
 # A constraint binds if its slack is less than this share of its spread over the runs.
 BINDING = 0.25
+PRECISE = 0.2  # the relative error of a gradient that is good enough for a price
 
 
 def merit(record: Record) -> Runs:
@@ -84,11 +85,16 @@ def _prices(record: Record, columns: FloatArray, inside: list[int]) -> FloatArra
     spreads = columns[runs.rows].std(axis=0)
     fallback = spreads[0] / (spreads[1:] + 1e-300) * (spreads[1:] > 0)
     fits = list(windows(record, runs, record.centre))
-    if not inside or not fits:
-        return fallback
-    near, offsets = fits[len(fits) // 2]
-    terms = trend_terms(offsets)
-    gradients = np.array(
-        [[s.value for s in slopes(terms, column, inside)] for column in columns[near.rows].T]
-    )
-    return nnls(gradients[1:].T, -gradients[0])[0] if gradients[1:].any() else fallback
+    # The middle window, or a wider one if its runs are too alike to show the slopes.
+    prices, doubt = fallback, np.inf
+    for near, offsets in fits[len(fits) // 2 :: -1] if inside else ():
+        terms = trend_terms(offsets)
+        found = np.array([slopes(terms, column, inside) for column in columns[near.rows].T])
+        gradients, errors = found[..., 0], found[..., 1]
+        if not gradients[1:].any():
+            continue
+        known = np.where(np.isfinite(errors), errors, 0)  # an unknown slope is 0, and has no say
+        own = (np.linalg.norm(known, axis=1) / (np.linalg.norm(gradients, axis=1) + 1e-300)).max()
+        if own < doubt and doubt > PRECISE:
+            prices, doubt = nnls(gradients[1:].T, -gradients[0])[0], own
+    return prices
