@@ -42,6 +42,11 @@ class Constraints:
         """Those in force."""
         return [name for name, reading in self._readings.items() if reading.note != DROPPED]
 
+    @property
+    def jumps(self) -> bool:
+        """Whether one is given for some settings only, so that no model can place its edge."""
+        return any(reading.note == CONDITIONAL for reading in self._readings.values())
+
     def add(self, number: int, values: Mapping[str, float]) -> None:
         if number not in self._runs:
             self._runs[number] = values

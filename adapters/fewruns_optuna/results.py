@@ -135,7 +135,7 @@ def _in_params(
         if not goal.is_bare:
             best = from_trials(best, [t for t in results if t.params == results[-1].params], goal)
         return noting(without_claims(best), UNSTEADY)
-    if vouched := evidence.vouch_for(point):
+    if not goal.constraints.jumps and (vouched := evidence.vouch_for(point)):
         x, exact = vouched
         if exact:
             return revised(best, x=x)

@@ -165,10 +165,11 @@ def _columns(columns: Iterable[FloatArray], means: FloatArray) -> FloatArray:
 
 
 def _needs_objective(names: list[str]) -> str:
-    example = f", as in objective={quoted(names[0])!r}" if names else ""
+    if not names:
+        return "a run's value must be one real number or have outputs by name, got an empty one"
     return (
         f"the run gave outputs by name ({_listed(names)}), but the search has no objective; "
-        f"say which one to optimize{example}"
+        f"say which one to optimize, as in objective={quoted(names[0])!r}"
     )
 
 
