@@ -109,6 +109,7 @@ nav:
           - auto and surrogate: reference/methods.md
           - The published searches: reference/published-methods.md
           - Methods for a list: reference/selection.md
+          - Goals on a list: reference/list-goals.md
           - The genetic algorithm: reference/genetic.md
       - Files and other tools:
           - The study file: reference/command-line.md
