@@ -80,7 +80,7 @@ def photograph_report(best: fr.Recommendation) -> None:
         page = Path(folder, "report.html")
         fr.explain(best).to_html(page, title="Staff for the walk-in clinic")
         flags = ["--headless", "--disable-background-networking", "--hide-scrollbars"]
-        flags += [f"--user-data-dir={folder}", "--window-size=900,760"]
+        flags += [f"--user-data-dir={folder}", "--window-size=900,900"]
         if hasattr(os, "geteuid") and os.geteuid() == 0:
             flags.append("--no-sandbox")
         picture = f"--screenshot={DOCS / 'images' / 'report.png'}"
