@@ -8,6 +8,7 @@ import pytest
 from helpers import SEARCHES, drive, noise
 
 import fewruns as fr
+from benchmarks.explain import three_of_twenty
 from fewruns.report import explanation
 from fewruns.report.plots import front, model
 
@@ -39,6 +40,12 @@ def test_three_of_twenty_variables_come_first(method):
     best = fr.minimize(f, [(0, 1)] * 20, budget=200, method=method, seed=1)
     shares = fr.explain(best).importance
     assert set(list(shares)[:3]) == {3, 11, 17} and sum(shares.values()) == pytest.approx(1)
+
+
+@pytest.mark.slow
+def test_two_variables_that_matter_only_as_a_product_are_found():
+    opt, active = three_of_twenty("es", 104)
+    assert set(list(fr.explain(opt).importance)[:3]) == active
 
 
 def test_shares_are_those_of_the_variance():
