@@ -22,6 +22,7 @@ from fewruns.strategies.surrogate.stepping import FEWEST_RESULTS
 
 RUNS_TO_JUDGE = 3
 HOPELESS = 0.05
+WITHIN_REACH = 0.8
 REFUTED = 0.5  # the chance below which a point gets no more confirming runs
 
 
@@ -59,8 +60,11 @@ class Judge:
         halfway, so that a doubt gets twice the runs and a safe point can give way to a better one.
         """
         begun = np.vstack([fresh.points, *pending])
-        if not len(begun) or not self._is_ready():
+        if not self._is_ready() or (not len(begun) and len(self._goal.objectives) > 1):
             return self.answer_after(fresh).point
+        if not len(begun):
+            with one_thread():
+                return self._contender(self._believe(self._view.observations.table()))
         current = begun[np.unique(begun, axis=0, return_index=True)[1].max()]
         own, fails = fresh.costs_at(current), _keeps_failing(current, fresh)
         budget = self._view.budget
@@ -76,7 +80,7 @@ class Judge:
                 return current if stands else self._front(beliefs, fresh).point
             if stands and not is_halfway:
                 return current
-            point, chance = self._best_of(beliefs, self._choice(beliefs)[None])
+            point, chance = self._best_of(beliefs, self._contender(beliefs)[None])
             # If nothing is feasible, a run here and there would only leave each point in doubt.
             return point if fails or is_halfway or chance >= REFUTED else current
 
@@ -100,7 +104,7 @@ class Judge:
 
     def _choice(self, beliefs: Beliefs) -> FloatArray:
         confidence, runs = self._goal.confidence, beliefs.runs
-        known, counts = np.unique(runs.points, axis=0, return_counts=True)
+        known = np.unique(runs.points, axis=0)
         point = known[ranked(beliefs.assess(known), 0.5)[0]]
         if not self._goal.limits:
             return best_point(beliefs, known, confidence, THOROUGH)
@@ -115,12 +119,12 @@ class Judge:
             excesses = beliefs.assess(known).excesses
             misses = np.maximum(excesses, 0) / (excesses.std(axis=0) + 1e-300)
             return known[misses.sum(axis=1).argmin()]
-        if not beliefs.cube.levels.all():
-            return point
         # A whole step costs too much to give up for headroom, if runs there have shown it safe.
-        tested = known[counts >= RUNS_TO_JUDGE]
-        tested = tested[ranked(near.assess(tested), confidence)[:5]] if len(tested) else tested
-        return self._best_of(beliefs, np.vstack([point, tested]))[0]
+        return _or_tested(beliefs, point, confidence)
+
+    def _contender(self, beliefs: Beliefs) -> FloatArray:
+        """The choice, or a better point that the confirming runs may yet show to be safe."""
+        return _or_tested(beliefs, self._choice(beliefs), min(WITHIN_REACH, self._goal.confidence))
 
     def _best_of(self, beliefs: Beliefs, points: FloatArray) -> tuple[FloatArray, float]:
         """With its chance to meet the limits."""
@@ -159,6 +163,16 @@ class Judge:
             point = runs.points[row]
             answer = replace(Answer.from_costs(point, runs.costs_at(point)), feasibility=chance)
         return replace(answer, front=(answer,)) if len(goal.objectives) > 1 else answer
+
+
+def _or_tested(beliefs: Beliefs, point: FloatArray, chance: float) -> FloatArray:
+    """On a grid, a point with several runs takes over if it is better and has that chance."""
+    known, counts = np.unique(beliefs.runs.points, axis=0, return_counts=True)
+    tested = known[counts >= RUNS_TO_JUDGE]
+    if not (beliefs.goal.limits and beliefs.cube.levels.all() and len(tested)):
+        return point
+    points = np.vstack([point, tested[ranked(beliefs.near(point).assess(tested), chance)[:5]]])
+    return points[ranked(_each_by_its_own_noise(beliefs, points), chance)[0]]
 
 
 def _keeps_failing(point: FloatArray, fresh: Table) -> bool:

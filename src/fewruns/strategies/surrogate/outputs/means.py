@@ -152,6 +152,8 @@ class Smooth(MeanModel):
         if is_binary(self._runs.costs):  # a chance fixes the size of its noise
             return 1.0
         near = residuals[~np.isnan(residuals)]
+        if self.exact:  # the worst miss may be a jump, which an average would hide
+            return float(np.abs(near).max(initial=1))
         seen = (near @ near + PRIOR_RUNS) / (len(near) + PRIOR_RUNS - 2)
         # Lognormal noise varies by this much more than its logs. Runs that missed the long tail
         # understate both the mean and the noise, so the factor counts twice and sets a floor.

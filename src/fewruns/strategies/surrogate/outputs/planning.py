@@ -53,7 +53,7 @@ def plan(
         scores = list(rays(beliefs, found, 8, rng))
         scores = [scores[i] for i in rng.permutation(len(scores))[:RAYS_PER_PLAN]]
     lists, new_seed = [], True
-    chance = goal.confidence if cube.levels.all() else with_headroom(goal.confidence)
+    chance = with_headroom(goal.confidence)
     for score in scores:
         scored = found._replace(scores=score(found.costs))
         hopeful = known[ranked(scored, HOPEFUL)]
