@@ -39,7 +39,7 @@ def parse(arguments: list[str] | None) -> argparse.Namespace:
     add("--problems", nargs="+", choices=problem_directory, default=sorted(problem_directory))
     add("--solvers", nargs="+", choices=solvers, default=solvers)
     add("--budgets", nargs="+", type=int, default=[200, 1000])
-    add("--macroreps", **by_speed, default=[1, 1, 1], help="by the speed of the model")
+    add("--macroreps", **by_speed, default=[2, 2, 1], help="by the speed of the model")
     add("--postreps", **by_speed, default=[400, 100, 20], help="by the speed of the model")
     add("--folder", type=Path, default=Path("experiments/suite"), help="where results are kept")
     add("--workers", type=int, default=2)

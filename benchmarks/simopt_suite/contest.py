@@ -58,10 +58,10 @@ def verdict(ours: Runs, theirs: Runs) -> str:
         return BEHIND
     if theirs.broken:
         return AHEAD
-    a, b = ours.gaps[:, -1], theirs.gaps[:, -1]
-    # The macroreplications are independent, and the post-replications are shared.
-    samples = a.mean(axis=1), b.mean(axis=1), a.mean(axis=0) - b.mean(axis=0)
-    error = np.sqrt(sum(s.var(ddof=1) / len(s) for s in samples if len(s) > 1))
+    # Only the post-replications' noise is allowed for. With the spread between a few
+    # macroreplications too, one disastrous search would widen the error enough to excuse itself.
+    differences = ours.gaps[:, -1].mean(axis=0) - theirs.gaps[:, -1].mean(axis=0)
+    error = differences.std(ddof=1) / np.sqrt(len(differences))
     lead = theirs.final_gap - ours.final_gap
     return LEVEL if abs(lead) <= max(NEGLIGIBLE, error) else AHEAD if lead > 0 else BEHIND
 

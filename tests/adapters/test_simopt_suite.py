@@ -6,8 +6,8 @@ from benchmarks.simopt_suite.__main__ import main
 from benchmarks.simopt_suite.contest import Runs, verdict
 
 
-def runs(*final_gaps, feasible=True, errors=()):
-    gaps = np.array(final_gaps)[:, None, None] * np.ones((1, 2, 5))
+def runs(*final_gaps, feasible=True, errors=(), noise=0.0):
+    gaps = np.array(final_gaps)[:, None, None] * np.ones((1, 2, 5)) + noise * np.arange(-2, 3)
     return Runs(gaps, np.array([[True, True]] * (len(gaps) - 1) + [[True, feasible]]), errors)
 
 
@@ -17,7 +17,9 @@ def runs(*final_gaps, feasible=True, errors=()):
         (runs(0.1, 0.1), runs(0.3, 0.3), "ahead"),
         (runs(0.3, 0.3), runs(0.1, 0.1), "behind"),
         (runs(0.105, 0.105), runs(0.1, 0.1), "level"),
-        (runs(0.0, 0.4), runs(0.1, 0.1), "level"),
+        (runs(0.0, 0.4), runs(0.1, 0.1), "behind"),
+        (runs(0.15, 0.15, noise=0.1), runs(0.1, 0.1), "level"),
+        (runs(0.15, 0.15, noise=0.1), runs(0.1, 0.1, noise=0.1), "behind"),
         (runs(0.0, 0.0, feasible=False), runs(1.0, 1.0), "behind"),
         (runs(0.0, 0.0, feasible=False), runs(1.0, 1.0, feasible=False), "behind"),
         (runs(1.0, 1.0), runs(0.0, 0.0, feasible=False), "ahead"),
