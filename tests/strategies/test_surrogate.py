@@ -89,3 +89,15 @@ def test_a_search_that_sees_only_noise_keeps_its_start(method):
         return opt.recommend().x
 
     assert sum(not answer(seed).any() for seed in range(8)) >= 5
+
+
+def test_the_answers_model_is_fitted_to_all_the_runs_that_it_sees(monkeypatch):
+    sizes = []
+    monkeypatch.setattr(modelling, "SEARCH_WINDOW", 20)
+    monkeypatch.setattr(
+        modelling, "fit", lambda *given: sizes.append(len(given[1].costs)) or fit(*given)
+    )
+    opt = fr.create("surrogate", [(-5, 5)], budget=50, seed=0)
+    drive(opt, lambda trial: trial.x[0] ** 2 + np.random.default_rng(trial.seed).normal())
+    opt.recommend()
+    assert max(sizes) == 50 and 20 in sizes

@@ -128,8 +128,8 @@ def outputs(record: Record) -> Grid | None:
     caption = "Averages, with 95% intervals in small type."
     if any(row[3].detail for row in cells):
         caption += (
-            " A change comes from pairs of runs with the same random numbers, so it can differ a "
-            "little from the gap between the two averages."
+            " A change comes from pairs of runs with the same random numbers, so it can differ "
+            "from the gap between the two averages."
         )
     caption += f" {len(names) - MOST_OUTPUTS} more outputs are not shown." * (
         len(names) > MOST_OUTPUTS

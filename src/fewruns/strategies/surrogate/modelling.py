@@ -47,11 +47,15 @@ class Modeller:
         table = everything.distinct() if self._crn else everything.successes()
         return split(table, APART if has_tail else WILD)
 
-    def fit(self, everything: Table, last: Fitted) -> Fitted:
-        """Runs that stand apart are a tail if the marginal likelihood clearly prefers that."""
+    def fit(self, everything: Table, last: Fitted, final: bool = False) -> Fitted:
+        """Runs that stand apart are a tail if the marginal likelihood clearly prefers that.
+
+        A `final` fit sees the runs that the answer will. A noise level that suits a part of them
+        can make the model swing wildly between the rest.
+        """
 
         def fitted(runs: Split) -> tuple[float, FloatArray]:
-            seen = window(runs.body, last.anchor, SEARCH_WINDOW)
+            seen = window(runs.body, last.anchor, ANSWER_WINDOW if final else SEARCH_WINDOW)
             misfit, vector = fit(self._process, data := self._data(runs, seen, last), last.vector)
             return misfit * len(runs.body.costs) / len(data.costs) + runs.misfit, vector
 

@@ -75,7 +75,7 @@ class Surrogate(ModelSearch):
         runs = self._modeller.split(everything, has_tail=False)
         point, mean, evident = self._start, None, False
         if self._is_enough(runs.body):
-            fitted = self._modeller.fit(everything, self._last_fit)
+            fitted = self._modeller.fit(everything, self._last_fit, final=True)
             runs = self._modeller.split(everything, fitted.has_tail)
             belief = self._modeller.believe(everything, fitted, [], final=True)
             point, model = belief.best, belief.model
