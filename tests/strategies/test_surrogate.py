@@ -69,7 +69,9 @@ def test_past_its_window_it_still_replays_and_pickles_without_refitting(monkeypa
 
 def test_the_model_uses_one_thread_and_gives_the_others_back(monkeypatch):
     def threads():
-        return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+        # One of SimOpt's dependencies brings a BLAS that is built without threads.
+        pools = (pool for pool in threadpool_info() if pool.get("threading_layer") != "disabled")
+        return {pool["num_threads"] for pool in pools if pool["user_api"] == "blas"}
 
     seen = []
     monkeypatch.setattr(

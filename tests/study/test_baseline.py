@@ -115,7 +115,7 @@ def test_an_output_without_noise_is_not_blurred_by_another_and_a_flag_is_not_tru
 
     same = dict(budget=30, seed=1, objective="cost", constraints=["wait <= 9"], baseline=3)
     best = fr.minimize(f, fr.Designs([1, 2, 3]), **same)
-    assert best.improvement.interval == (200, 200) and best.changes["late"].interval[1] > 0.2
+    assert best.improvement.interval == (200, 200) and best.changes["late"].interval is None
 
 
 def test_a_told_error_is_not_lost_when_results_repeat():
