@@ -121,6 +121,7 @@ def test_the_recommendation_replays(seed):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_recommendation_replays_on_many_parametrizations():
     for seed in range(24, 100):
         check(seed)

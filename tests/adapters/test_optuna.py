@@ -264,6 +264,7 @@ def test_a_stopping_rule_and_a_dropped_design_are_reported():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_ocba_sb_finds_the_best_of_ten_designs():
     """`benchmarks.optuna_sampler` measures this closely."""
     from benchmarks.optuna_sampler import picks_best

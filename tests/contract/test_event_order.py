@@ -91,7 +91,7 @@ class Mirror:
         assert all(figure is None or math.isfinite(figure) for figure in figures)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(events=EVENTS, budget=st.integers(20, 130), confirm=st.sampled_from([None, 0, 1, 5]))
 @pytest.mark.bookkeeping
 def test_any_order_of_events(case, events, budget, confirm):

@@ -117,6 +117,7 @@ def test_lists_must_be_ordered_and_finite(kind, items):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("method", SEARCHES)
+@pytest.mark.long
 def test_a_choice_is_not_treated_as_ordered(method):
     """The best value has the worst neighbours, and lies at neither the middle nor an end."""
     costs = dict(zip("abcdefgh", [1, 3, 0, 3, 1, 1, 1, 1], strict=True))

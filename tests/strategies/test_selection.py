@@ -45,6 +45,7 @@ def top_three(method, repeats, correlation=0.0):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("method", "published"), [("ocba-sb", 0.4102), ("equal", 0.2956)])
+@pytest.mark.long
 def test_table_1_and_an_honest_pcs(method, published):
     hits, pcs = top_three(method, 1000)
     assert_share(hits, published, 0.007)
@@ -52,6 +53,7 @@ def test_table_1_and_an_honest_pcs(method, published):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_common_random_numbers_are_put_to_use():
     """Plain means on the same seeds reach .78."""
     assert_share(top_three("ocba-sb", 400, correlation=0.8)[0], 0.84)

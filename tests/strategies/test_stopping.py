@@ -56,6 +56,7 @@ def test_a_budget_that_ends_first_voids_the_guarantee_until_it_is_extended(metho
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_57_runs_where_kn_needs_161():
     runs = []
     for seed in range(250):

@@ -46,6 +46,7 @@ def test_the_figures_are_those_of_the_last_runs_on_unused_seeds(method, crn):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_interval_covers_the_truth():
     hits = []
     for seed in range(400):
@@ -57,6 +58,7 @@ def test_the_interval_covers_the_truth():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_interval_allows_for_skewed_noise():
     """Student's interval alone covers the mean of ten exponential runs 90% of the time."""
     rng, hits = np.random.default_rng(0), []
