@@ -205,6 +205,7 @@ def test_what_cannot_be_explained_is_refused(limited):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("module", [explanation, front, model], ids=["explain", "front", "model"])
-def test_docstring_examples(module):
+def test_docstring_examples(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)  # one example writes a page
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
