@@ -123,5 +123,5 @@ def test_the_recommendation_replays(seed):
 @pytest.mark.slow
 @pytest.mark.long
 def test_the_recommendation_replays_on_many_parametrizations():
-    for seed in range(24, 100):
+    for seed in range(24, 200):
         check(seed)

@@ -102,5 +102,5 @@ def test_the_recommendation_replays(seed):
 @pytest.mark.slow
 @pytest.mark.long
 def test_the_recommendation_replays_on_many_objectives():
-    for seed in range(14, 50):
+    for seed in range(14, 84):
         check(seed)
