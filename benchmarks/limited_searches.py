@@ -32,7 +32,8 @@ def main() -> None:
         runs = np.array([repeat(partial(score, method, label), SEEDS) for label in LABELS])
         rows.append(row(f"`{method}`", runs))
         print(rows[-1], flush=True)
-    rows += [row(name, np.array([peers()[name][label] for label in LABELS])) for name in PEERS]
+    stored = peers()
+    rows += [row(name, np.array([stored[name][label] for label in LABELS])) for name in PEERS]
     publish("evidence/constraints.md", "limits", table(["", "regret", "feasible", *LABELS], rows))
 
 

@@ -159,9 +159,10 @@ class Observations:
 
     def _may_agree_by_chance(self, result: array[float], site: int) -> bool:
         """A count may, as may a figure that another point gave too, such as a flag less 0.05."""
+        if any(figure.is_integer() for figure in result):
+            return True
         table = self.table()
-        elsewhere = table.results()[table.sites != site]
-        return any(figure.is_integer() for figure in result) or bool((elsewhere == result).any())
+        return bool((table.results()[table.sites != site] == result).any())
 
     def _result(self, row: int) -> array[float]:
         if (width := self._width) is None:

@@ -72,8 +72,7 @@ class OutputModeller:
             seen = repeats(own.sites, sign * own.costs, high_is_rare=True)
             # A plan takes an output to have no noise until two runs of a point differ. An answer
             # does not if its values mostly tie, since a few repeats then agree by chance.
-            ties = len(np.unique(own.costs)) < len(np.unique(own.sites)) / 2
-            hopeful = not final or (all_agreed and not ties)
+            hopeful = not final or (all_agreed and not _mostly_ties(own))
             exact = seen.exact or (hopeful and not seen.differ)
             model = self._simple_model(own, column, runs)
             if model is None:
@@ -143,6 +142,10 @@ class OutputModeller:
             limit for limit, gap in zip(self._goal.limits, excesses[0], strict=True) if not gap
         )
         return Constant(own, certain=any(name in limit.names for limit in on_it))
+
+
+def _mostly_ties(runs: Table) -> bool:
+    return len(np.unique(runs.costs)) < len(np.unique(runs.sites)) / 2
 
 
 def _bad_sides(goal: Goal, point: FloatArray) -> FloatArray:

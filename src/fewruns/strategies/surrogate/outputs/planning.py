@@ -53,7 +53,7 @@ def plan(
         scores = list(rays(beliefs, found, 8, rng))
         scores = [scores[i] for i in rng.permutation(len(scores))[:RAYS_PER_PLAN]]
     lists, new_seed = [], True
-    chance = with_headroom(goal.confidence)
+    chance, has_optimum = with_headroom(goal.confidence), _has_optimum_to_locate(beliefs)
     for score in scores:
         scored = found._replace(scores=score(found.costs))
         hopeful = known[ranked(scored, HOPEFUL)]
@@ -76,9 +76,7 @@ def plan(
         # A flag or an output cut off at 0 has no slope to show that its border is near.
         is_hemmed = border.is_near or standing.log_chances()[rows].min() < math.log(chance)
         standing = Assessment._make(column[1:] for column in standing)
-        can_locate = _has_optimum_to_locate(beliefs) and standing.log_chances()[0] > math.log(
-            HOPEFUL
-        )
+        can_locate = has_optimum and standing.log_chances()[0] > math.log(HOPEFUL)
         if can_locate and (view := outlook(beliefs, rest, standing, score, border.prices)):
             new_seed, gains = choose_seed(knowledge_gradient(view) + barriers[1:])
             locating = rest[best_few(gains, view.overlaps, count)]
